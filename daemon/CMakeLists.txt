@@ -1,0 +1,12 @@
+pkg_check_modules(daemon_libraries REQUIRED IMPORTED_TARGET rtmidi jack alsa liblo)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/cli/main\\.cpp$")
+add_library(notecue_daemon STATIC ${sources})
+target_compile_definitions(notecue_daemon PUBLIC NOTECUE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(notecue_daemon PUBLIC notecue_config Boost::headers nlohmann_json::nlohmann_json spdlog::spdlog
+                                            PkgConfig::daemon_libraries Threads::Threads)
+
+add_executable(notecue cli/main.cpp)
+target_link_libraries(notecue PRIVATE notecue_daemon CLI11::CLI11)
+set_target_properties(notecue PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

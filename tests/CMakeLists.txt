@@ -1,0 +1,38 @@
+find_package(Catch2 2.13 REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp oracles/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/(main|allocations)\\.cpp$")
+add_library(test_support STATIC ${sources})
+target_link_libraries(test_support PUBLIC notecue::matchers)
+set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
+  "NOTECUE_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";NOTECUE_PROGRAM=\"${PROJECT_BINARY_DIR}/notecue\"")
+
+add_library(test_main OBJECT support/main.cpp support/allocations.cpp)
+target_link_libraries(test_main PUBLIC Catch2::Catch2 test_support)
+
+add_custom_target(tests)
+
+# One program for each folder. LABELS "threads" marks those that the thread sanitizer has something to say about.
+function(notecue_suite folder)
+  cmake_parse_arguments(PARSE_ARGV 1 suite "" "LABELS" "LINK")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${folder}_tests ${sources})
+  target_link_libraries(${folder}_tests PRIVATE test_main ${suite_LINK})
+  add_test(NAME ${folder} COMMAND ${folder}_tests)
+  set_tests_properties(${folder} PROPERTIES TIMEOUT 900 LABELS "${suite_LABELS}")
+  add_dependencies(tests ${folder}_tests)
+endfunction()
+
+notecue_suite(matchers LINK hwy::hwy)
+#notecue_suite(config LINK notecue_config)
+
+#notecue_suite(daemon LINK notecue_daemon LABELS threads)
+
+#notecue_suite(e2e LINK notecue_daemon LABELS threads)
+#add_dependencies(e2e_tests notecue)
+
+#file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)
+#add_executable(bench ${sources})
+#target_link_libraries(bench PRIVATE test_support notecue_config hwy::hwy)
+#set_target_properties(bench PROPERTIES OUTPUT_NAME notecue_bench)
+#add_dependencies(bench notecue)
