@@ -1,0 +1,35 @@
+#pragma once
+#include <cstdint>
+#include <span>
+
+#include "matchers/core/pattern.hpp"
+
+namespace notecue {
+
+inline constexpr std::size_t max_match_notes = 2 * max_pattern_notes;
+
+struct Match {
+  PatternId pattern = 0;
+  Time at{};              // when it was decided, using nothing later
+  std::int64_t last = 0;  // the index in the stream of the note at which the occurrence ends
+  int transpose = 0;
+  double tempo = 1;  // speed relative to the pattern as written
+  double score = 1;  // from 0 to 1
+  bool inverted = false;
+  // The matched notes in order of arrival, from 1 to max_match_notes. Valid only during MatchSink::on_match.
+  std::span<const Note> notes;
+
+  [[nodiscard]] Time start() const noexcept { return notes.front().time; }
+  [[nodiscard]] Time end() const noexcept { return notes.back().time; }
+};
+
+// Receives matches the moment they are decided, on the thread that drives the stream.
+class MatchSink {
+ public:
+  virtual void on_match(const Match& match) noexcept = 0;
+
+ protected:
+  ~MatchSink() = default;
+};
+
+}  // namespace notecue

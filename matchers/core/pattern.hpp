@@ -1,0 +1,68 @@
+#pragma once
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "matchers/core/note.hpp"
+
+namespace notecue {
+
+inline constexpr std::size_t min_pattern_notes = 2;
+inline constexpr std::size_t max_pattern_notes = 256;
+
+// A pattern's place in its PatternSet.
+using PatternId = std::uint32_t;
+
+enum class Model : std::uint8_t { follow };
+enum class Transpose : std::uint8_t { any, none, octaves };
+
+constexpr bool allows(Transpose rule, int semitones) noexcept {
+  return rule == Transpose::any || (rule == Transpose::octaves ? semitones % 12 == 0 : semitones == 0);
+}
+
+struct PatternNote {
+  Time onset{};  // as written, from the first note; the notes of a chord share one
+  Pitch pitch;
+  bool after_pause = false;  // a free pause (`r:?`) comes before this note or its chord
+  bool operator==(const PatternNote&) const = default;
+};
+
+// Speeds relative to the pattern as written.
+struct TempoRange {
+  double slowest = 0.25;
+  double fastest = 4;
+  bool operator==(const TempoRange&) const = default;
+};
+
+// The keys of a [[pattern]] that say how it is matched; docs/show-file.md describes each.
+struct PatternOptions {
+  Model model = Model::follow;
+  Transpose transpose = Transpose::any;
+  double sensitivity = 0.5;
+  Time within = never;           // from the first matched note to the last
+  std::optional<int> max_extra;  // other notes, in any voice, between the first matched note and the last
+  int min_velocity = 1;          // softer notes cannot be part of a playing
+  bool require_last = false;
+  Time spread = std::chrono::milliseconds(100);  // from a chord's first note to its last
+  Time max_pause = std::chrono::seconds(10);     // the longest free pause
+  TempoRange tempo_range;
+  bool inversion = false;  // also upside down
+  bool operator==(const PatternOptions&) const = default;
+};
+
+struct Pattern {
+  std::string name;
+  std::vector<PatternNote> notes;  // by onset, then pitch
+  // If false the onsets, half a second apart, only give the order and the chords.
+  bool has_rhythm = true;
+  PatternOptions options;
+  // Equal patterns are the same pattern across a reload.
+  bool operator==(const Pattern&) const = default;
+};
+
+// Why the pattern cannot be compiled, with the cure; nothing if it can.
+std::optional<std::string> fault_of(const Pattern& pattern);
+
+}  // namespace notecue

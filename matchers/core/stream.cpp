@@ -1,0 +1,61 @@
+#include "matchers/core/stream.hpp"
+
+#include <algorithm>
+
+namespace notecue {
+
+Stream::Stream(std::shared_ptr<const PatternSet> set, NoteFilter filter)
+    : set_(std::move(set)), filter_(filter), window_(std::make_unique<Window>()) {
+  for (const auto& matcher : set_->matchers()) states_.push_back(matcher ? matcher->make_state() : nullptr);
+}
+
+void Stream::push(Note note, MatchSink& sink) noexcept {
+  if (!filter_.admits(note)) return;
+  note.time = std::max(note.time, now_);
+  advance(note.time, sink);
+  now_ = note.time;
+  if (note.is_release()) {
+    window_->release(note);
+  } else if (window_->strike(note, filter_.doubling)) {
+    for (const auto& state : states_) {
+      if (state) state->on_note(*window_, sink);
+    }
+  }
+}
+
+void Stream::advance(Time now, MatchSink& sink) noexcept {
+  for (MatcherState* state = most_urgent(); state != nullptr && state->deadline() < now; state = most_urgent()) {
+    // A note stamped at the deadline would have come before the decision, so one that turns up after it is later.
+    now_ = std::max(now_, state->deadline() + Time(1));
+    state->on_deadline(*window_, sink);
+  }
+}
+
+Time Stream::deadline() const noexcept {
+  const MatcherState* state = most_urgent();
+  return state != nullptr ? state->deadline() : never;
+}
+
+void Stream::take_over(const Stream& old, std::span<const PatternId> new_ids) noexcept {
+  *window_ = *old.window_;
+  now_ = old.now_;
+  for (std::size_t family = 0; family < states_.size(); ++family) {
+    if (states_[family] && old.states_[family]) states_[family]->take_over(*old.states_[family], new_ids, *window_);
+  }
+}
+
+std::uint64_t Stream::overloads() const noexcept {
+  std::uint64_t count = 0;
+  for (const auto& state : states_) count += state ? state->overloads() : 0;
+  return count;
+}
+
+MatcherState* Stream::most_urgent() const noexcept {
+  MatcherState* first = nullptr;
+  for (const auto& state : states_) {
+    if (state && (first == nullptr || state->deadline() < first->deadline())) first = state.get();
+  }
+  return first;
+}
+
+}  // namespace notecue

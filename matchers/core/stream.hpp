@@ -1,0 +1,49 @@
+#pragma once
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "matchers/core/note_filter.hpp"
+#include "matchers/core/pattern_set.hpp"
+
+namespace notecue {
+
+// Matches one source's notes against a PatternSet. It is told the time and never reads a clock, so the same notes,
+// order and timestamps give the same matches, however often advance() is called in between.
+// Constructing and destroying allocate; every other call is real-time safe. One thread at a time.
+class Stream {
+ public:
+  explicit Stream(std::shared_ptr<const PatternSet> set, NoteFilter filter = {});
+
+  // A key struck or let go. First makes the decisions due before it. A time earlier than now() counts as now().
+  void push(Note note, MatchSink& sink) noexcept;
+  // No note came before `now`: makes the decisions due before then.
+  void advance(Time now, MatchSink& sink) noexcept;
+  // The source has ended: makes every pending decision.
+  void finish(MatchSink& sink) noexcept { advance(never, sink); }
+  // advance() has work to do once the time is past this; `never` if nothing is pending.
+  [[nodiscard]] Time deadline() const noexcept;
+
+  // Called on a fresh stream: carries on where `old` is, with the phrases under way of the patterns that both sets
+  // have. `new_ids` is set().ids_of(old.set()).
+  void take_over(const Stream& old, std::span<const PatternId> new_ids) noexcept;
+
+  [[nodiscard]] const PatternSet& set() const noexcept { return *set_; }
+  // The time of the latest note heard or decision made.
+  [[nodiscard]] Time now() const noexcept { return now_; }
+  // Onsets heard, after the filter and the merging of doubled notes.
+  [[nodiscard]] std::int64_t notes_heard() const noexcept { return window_->end(); }
+  // How often a bound on work or memory made a matcher give up a candidate.
+  [[nodiscard]] std::uint64_t overloads() const noexcept;
+
+ private:
+  [[nodiscard]] MatcherState* most_urgent() const noexcept;
+
+  std::shared_ptr<const PatternSet> set_;
+  NoteFilter filter_;
+  std::unique_ptr<Window> window_;
+  std::vector<std::unique_ptr<MatcherState>> states_;  // parallel to set_->matchers()
+  Time now_{};
+};
+
+}  // namespace notecue

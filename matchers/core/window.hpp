@@ -1,0 +1,54 @@
+#pragma once
+#include <algorithm>
+#include <array>
+#include <cstdint>
+
+#include "matchers/core/note.hpp"
+
+namespace notecue {
+
+// The latest onsets of one stream, addressed by their index in the stream. Fixed size; every call is real-time safe.
+class Window {
+ public:
+  static constexpr int capacity = 4096;
+  // Onsets this close are heard as struck together.
+  static constexpr Time together = std::chrono::milliseconds(35);
+  // How many bytes may be read on from pitches_from().
+  static constexpr int readable = 64;
+
+  struct Entry {
+    Note note;
+    Time release = never;
+    ChannelSet channels = 0;  // more than one if doubled notes were merged
+    // How many notes just before and just after this one were struck together with it.
+    std::uint8_t mates_before = 0;
+    std::uint8_t mates_after = 0;
+  };
+
+  Window() noexcept { latest_by_pitch_.fill(-1); }
+
+  // Adds an onset no earlier than the last, unless it doubles one less than `doubling` old. True if it was added.
+  bool strike(const Note& note, Time doubling) noexcept;
+  void release(const Note& note) noexcept;
+
+  // The indices held are begin() to end() - 1.
+  [[nodiscard]] std::int64_t begin() const noexcept { return std::max<std::int64_t>(0, end_ - capacity); }
+  [[nodiscard]] std::int64_t end() const noexcept { return end_; }
+  [[nodiscard]] const Entry& entry(std::int64_t index) const noexcept { return entries_[slot(index)]; }
+  [[nodiscard]] const Note& operator[](std::int64_t index) const noexcept { return entry(index).note; }
+  [[nodiscard]] const Note& newest() const noexcept { return (*this)[end_ - 1]; }
+  // The pitches from `index` on, side by side for vector code. Those outside the indices held are arbitrary.
+  [[nodiscard]] const std::uint8_t* pitches_from(std::int64_t index) const noexcept { return &pitches_[slot(index)]; }
+
+ private:
+  static constexpr std::size_t slot(std::int64_t index) noexcept {
+    return static_cast<std::size_t>(index & (capacity - 1));
+  }
+
+  std::array<Entry, capacity> entries_{};
+  std::array<std::uint8_t, capacity + readable> pitches_{};  // the tail repeats the head, so reads need not wrap
+  std::array<std::int64_t, Pitch::count> latest_by_pitch_{};
+  std::int64_t end_ = 0;
+};
+
+}  // namespace notecue
