@@ -1,0 +1,203 @@
+#include "config/formats/melody_table.hpp"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <tuple>
+
+#include "config/formats/pitch_name.hpp"
+#include "config/input_error.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr double ticks_a_second = 960;
+constexpr double last_tick = 1e12;
+constexpr std::size_t most_title_lines = 20;
+
+enum Column : std::uint8_t { id, pitches, onsets, group };
+constexpr std::array<std::string_view, 4> column_names{"id", "pitches", "onsets", "group"};
+
+using Cells = std::vector<std::string>;
+
+class RowReader {
+ public:
+  RowReader(std::string_view text, char separator) : text_(text), separator_(separator) {}
+
+  // False at the end of the text.
+  bool read(Cells& cells) {
+    cells.clear();
+    if (text_.empty()) return false;
+    line_ = next_line_++;
+    for (bool more = true; more;) {
+      cells.push_back(take_cell());
+      more = text_.starts_with(separator_);
+      text_.remove_prefix(text_.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, text_.size()));
+    }
+    return true;
+  }
+
+  // Where the row last read begins.
+  [[nodiscard]] std::size_t line() const { return line_; }
+
+ private:
+  [[nodiscard]] bool ends_cell(char c) const { return c == separator_ || c == '\n' || c == '\r'; }
+
+  std::string take_cell() {
+    while (text_.starts_with(' ')) text_.remove_prefix(1);
+    if (auto cell = take_quoted_cell()) return std::string(trimmed(*cell));
+    const auto size = std::ranges::find_if(text_, [&](char c) { return ends_cell(c); }) - text_.begin();
+    const std::string_view cell = text_.substr(0, size);
+    text_.remove_prefix(size);
+    return std::string(trimmed(cell));
+  }
+
+  // A quote that does not enclose the whole cell is just a character, as in a tune's title.
+  std::optional<std::string> take_quoted_cell() {
+    if (!text_.starts_with('"')) return std::nullopt;
+    std::string cell;
+    for (std::size_t at = 1; at < text_.size(); ++at) {
+      if (text_[at] != '"' || text_.substr(at, 2) == "\"\"") {
+        cell += text_[at];
+        at += text_[at] == '"' ? 1 : 0;
+        continue;
+      }
+      const std::size_t end = std::min(text_.find_first_not_of(' ', at + 1), text_.size());
+      // With a tab inside, it is two stray quotes that would swallow the cells between them.
+      if ((end < text_.size() && !ends_cell(text_[end])) || cell.find('\t') != std::string::npos) break;
+      text_.remove_prefix(end);
+      next_line_ += std::ranges::count(cell, '\n');
+      return cell;
+    }
+    return std::nullopt;
+  }
+
+  std::string_view text_;
+  char separator_;
+  std::size_t line_ = 0, next_line_ = 1;
+};
+
+struct Header {
+  RowReader rows;  // at the row below
+  Cells names;     // in lower case
+};
+
+std::optional<Header> find_header(std::string_view text) {
+  for (const char separator : {'\t', ',', ';'}) {
+    Header header{RowReader(text, separator), {}};
+    while (header.rows.line() <= most_title_lines && header.rows.read(header.names)) {
+      for (std::string& name : header.names) name = lower_case(name);
+      if (std::ranges::count(header.names, column_names[pitches]) > 0) return header;
+    }
+  }
+  return std::nullopt;
+}
+
+class TableReader {
+ public:
+  TableReader(Header header, const std::string& file_name) : header_(std::move(header)), file_name_(file_name) {
+    const Cells& names = header_.names;
+    for (std::size_t at = 0; at < names.size(); ++at) {
+      const auto* known = std::ranges::find(column_names, names[at]);
+      if (known == column_names.end()) continue;
+      auto& column = columns_[known - column_names.begin()];
+      if (column) fail("there are two columns " + in_quotes(*known), "Remove or rename one");
+      column = at;
+    }
+    if (!columns_[id]) fail("there is no column \"id\"", "Add one that names each melody");
+    // Other columns are the user's own, but a misspelt one would silently lose the rhythm.
+    for (const std::string& name : names) {
+      if (!columns_[onsets] && nearest(name, column_names) == column_names[onsets]) {
+        fail("unknown column " + in_quotes(name), "Call it \"onsets\" if it holds ticks, or else something less alike");
+      }
+    }
+  }
+
+  void read(const RecordingSink& sink) {
+    while (header_.rows.read(cells_)) {
+      while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
+      const bool comment = cells_.size() == 1 && cells_[0].starts_with('#');
+      if (!cells_.empty() && !comment) sink(read_row());
+    }
+  }
+
+ private:
+  [[noreturn]] void fail(const std::string& cause, const std::string& cure) const {
+    throw InputError(file_name_ + ":" + std::to_string(header_.rows.line()), cause, cure);
+  }
+
+  [[nodiscard]] std::string_view cell(Column column) const {
+    const auto& at = columns_[column];
+    return at && *at < cells_.size() ? std::string_view(cells_[*at]) : std::string_view();
+  }
+
+  [[nodiscard]] Recording read_row() const {
+    if (cells_.size() > header_.names.size()) {
+      fail("the row has " + count_of(cells_.size(), "cell") + " under " + count_of(header_.names.size(), "heading"),
+           "Put tabs between columns, and spaces between the numbers in one");
+    }
+    Recording row;
+    row.name = cell(id);
+    row.group = cell(group);
+    row.line = header_.rows.line();
+    if (row.name.empty()) fail("the row has no id", "Give it a name in the column \"id\"");
+    std::string_view words = cell(pitches);
+    if (words.empty()) {
+      fail("row " + in_quotes(row.name) + " has no pitches", "Put a tab between its columns, or remove it");
+    }
+    row.notes.reserve(std::ranges::count(words, ' ') + 1);
+    for (auto word = take_word(words); !word.empty(); word = take_word(words)) {
+      const auto pitch = parse_pitch(word);
+      if (!pitch) fail(in_quotes(word) + " is not a pitch", pitch_cure);
+      row.notes.push_back({.time = std::chrono::milliseconds(500) * std::ssize(row.notes), .pitch = *pitch});
+    }
+    row.has_rhythm = !cell(onsets).empty();
+    if (row.has_rhythm) read_onsets(row.notes);
+    return row;
+  }
+
+  void read_onsets(std::vector<Note>& notes) const {
+    std::string_view words = cell(onsets);
+    std::size_t count = 0;
+    double previous = 0;
+    for (auto word = take_word(words); !word.empty(); word = take_word(words), ++count) {
+      const double tick = parse_number<double>(word).value_or(-1);
+      if (!(tick >= 0 && tick <= last_tick)) {
+        fail(in_quotes(word) + " is not an onset", "Write ticks from 0 up, 480 to a beat, with spaces between them");
+      }
+      if (tick < previous) {
+        fail("onset " + in_quotes(word) + " is earlier than the one before it",
+             "Count each from the start of the melody, not from the previous note");
+      }
+      previous = tick;
+      if (count < notes.size()) notes[count].time = from_seconds(tick / ticks_a_second);
+    }
+    if (count != notes.size()) {
+      fail("the row has " + count_of(notes.size(), "note") + " but " + count_of(count, "onset"),
+           "Give one onset for each pitch, or none");
+    }
+    std::ranges::sort(notes, {}, [](const Note& note) { return std::tuple(note.time, note.pitch); });
+  }
+
+  Header header_;
+  const std::string& file_name_;
+  std::array<std::optional<std::size_t>, column_names.size()> columns_;
+  Cells cells_;
+};
+
+}  // namespace
+
+bool looks_like_melody_table(std::string_view text) { return find_header(text.substr(0, 65536)).has_value(); }
+
+void parse_melody_table(std::string_view text, const std::string& file_name, const RecordingSink& sink) {
+  auto header = find_header(text);
+  if (!header) {
+    throw InputError(
+        file_name + ":1", "there is no column \"pitches\"",
+        "Start a melody table with the headings id, pitches and optionally onsets, with tabs between them");
+  }
+  TableReader(std::move(*header), file_name).read(sink);
+}
+
+}  // namespace notecue

@@ -1,0 +1,332 @@
+#include "config/formats/midi_file.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <tuple>
+
+#include "config/input_error.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr std::size_t nowhere = std::string_view::npos;
+constexpr std::size_t chunk_head = 8;
+constexpr std::string_view end_of_track{"\xFF\x2F\x00", 3};
+constexpr std::uint32_t default_tempo = 500'000;  // microseconds a beat
+// Years of music. Times a tempo of 24 bits, it still leaves room in 63.
+constexpr std::uint64_t last_tick = 1ULL << 36U;
+constexpr const char* export_again = "Export it again as a standard MIDI file";
+
+std::uint32_t big_endian(std::string_view bytes) {
+  std::uint32_t value = 0;
+  for (const char byte : bytes) value = value << 8U | static_cast<unsigned char>(byte);
+  return value;
+}
+
+// Wrappers such as RIFF and MacBinary put a few bytes before the header.
+std::size_t find_header(std::string_view bytes) {
+  if (bytes.starts_with("MThd")) return 0;
+  return bytes.substr(0, bytes.starts_with("RIFF") ? nowhere : 1024).find(std::string_view("MThd\0\0", 6));
+}
+
+struct TempoChange {
+  std::uint64_t tick;
+  std::uint32_t tempo;
+};
+
+// A tick lasts tempo / divisor microseconds. The products are summed whole and divided last, so nothing drifts.
+class TempoMap {
+ public:
+  TempoMap(std::vector<TempoChange> changes, std::uint32_t divisor) : divisor_(divisor) {
+    std::ranges::stable_sort(changes, {}, &TempoChange::tick);
+    for (const TempoChange& change : changes) {
+      spans_.push_back({change.tick, change.tempo, spans_.empty() ? 0 : spans_.back().sum_at(change.tick)});
+    }
+  }
+
+  [[nodiscard]] Time time_of(std::uint64_t tick) const {
+    const Span& span = *std::prev(std::ranges::upper_bound(spans_, tick, {}, &Span::tick));
+    return Time((span.sum_at(tick) + divisor_ / 2) / divisor_);
+  }
+
+ private:
+  struct Span {
+    std::uint64_t tick, tempo, sum;
+    [[nodiscard]] std::uint64_t sum_at(std::uint64_t later) const { return sum + (later - tick) * tempo; }
+  };
+  std::vector<Span> spans_;  // the first starts at tick 0
+  std::uint32_t divisor_;
+};
+
+// Puts notes that are in each track's order into the order that MidiFile promises.
+void sort_notes(std::vector<TrackNote>& notes) {
+  std::ranges::stable_sort(notes, {}, [](const TrackNote& entry) { return entry.note.time; });
+  std::vector<std::uint32_t> held(16 * Pitch::count);  // for each key, strikes not yet released
+  std::vector<std::uint32_t> fresh(held.size());       // those of them at the present time
+  const auto key_of = [](const Note& note) { return (note.channel - 1) * Pitch::count + note.pitch.number(); };
+  enum Rank { release, strike, release_of_fresh_strike };
+  std::vector<std::pair<Rank, TrackNote>> moment;
+  for (std::size_t first = 0, next = 0; first < notes.size(); moment.clear()) {
+    for (; next < notes.size() && notes[next].note.time == notes[first].note.time; ++next) {
+      const int key = key_of(notes[next].note);
+      Rank rank = release;
+      if (!notes[next].note.is_release()) {
+        rank = strike;
+        ++held[key];
+        ++fresh[key];
+      } else if (held[key] > 0 && held[key]-- == fresh[key]) {
+        rank = release_of_fresh_strike;
+        --fresh[key];
+      }
+      moment.emplace_back(rank, notes[next]);
+    }
+    std::ranges::sort(moment, {}, [](const auto& ranked) {
+      const Note& note = ranked.second.note;
+      return std::tuple(ranked.first, note.pitch.number(), note.channel, ranked.second.track, note.velocity);
+    });
+    for (const auto& [rank, entry] : moment) {
+      fresh[key_of(entry.note)] = 0;
+      notes[first++] = entry;
+    }
+  }
+}
+
+class Reader {
+ public:
+  Reader(std::string_view bytes, const std::string& name) : bytes_(bytes), name_(name) {}
+
+  MidiFile read(const Warn& warn) {
+    read_chunks(read_header());
+    const std::size_t tracks = file_.track_names.size();
+    if (tracks < promised_tracks_) {
+      damage(bytes_.size(),
+             "the file ends after " + std::to_string(tracks) + " of " + count_of(promised_tracks_, "track"));
+    }
+    if (damage_ && file_.notes.empty()) {
+      throw InputError(place(damage_->at), damage_->what + ", and no note could be read", export_again);
+    }
+    if (damage_ && warn) warn(place(damage_->at) + ": " + damage_->what + ". Notes may be missing or wrong.");
+
+    const TempoMap map(std::move(tempos_), divisor_);
+    for (TrackNote& entry : file_.notes) entry.note.time = map.time_of(entry.note.time.count());
+    sort_notes(file_.notes);
+    return std::move(file_);
+  }
+
+ private:
+  struct Damage {
+    std::size_t at;
+    std::string what;
+  };
+
+  [[nodiscard]] std::string place(std::size_t at) const { return name_ + ": byte " + std::to_string(at); }
+
+  // Later damage is mostly a consequence of the first.
+  void damage(std::size_t at, std::string_view what) {
+    if (!damage_) damage_ = Damage{at, std::string(what)};
+  }
+
+  // Returns where the chunks begin.
+  std::size_t read_header() {
+    if (bytes_.empty()) throw InputError(place(0), "the file is empty", export_again);
+    const std::size_t start = find_header(bytes_);
+    if (start == nowhere) {
+      throw InputError(place(0), "this is not a MIDI file, which starts with \"MThd\"",
+                       "Give a standard MIDI file, or a melody table (.tsv)");
+    }
+    const std::string_view header = bytes_.substr(start, chunk_head + 6);
+    if (header.size() < chunk_head + 6) {
+      throw InputError(place(bytes_.size()), "the file ends inside its header", export_again);
+    }
+    format_ = big_endian(header.substr(8, 2));
+    if (format_ > 2) {
+      throw InputError(place(start + 8), "its format is " + std::to_string(format_) + ", not 0, 1 or 2", export_again);
+    }
+    promised_tracks_ = big_endian(header.substr(10, 2));
+    divisor_ = big_endian(header.substr(12, 2));
+    tempos_ = {{0, default_tempo}};
+    in_frames_ = divisor_ >= 0x8000;
+    if (in_frames_) {
+      const std::uint32_t frames = 256 - (divisor_ >> 8U);
+      const bool drop_frame = frames == 29;  // 30000 frames in 1001 seconds
+      tempos_[0].tempo = drop_frame ? 100'100 : 1'000'000;
+      divisor_ = (drop_frame ? 3 : frames) * (divisor_ & 0xFFU);
+    }
+    if (divisor_ == 0) throw InputError(place(start + 12), "its ticks have no length (division 0)", export_again);
+    return big_endian(header.substr(4, 4)) >= 6 && is_chunk(start) ? chunk_end(start) : start + header.size();
+  }
+
+  [[nodiscard]] std::uint64_t chunk_end(std::size_t at) const {
+    return std::uint64_t{at} + chunk_head + big_endian(bytes_.substr(at + 4, 4));
+  }
+
+  [[nodiscard]] bool is_chunk(std::uint64_t at) const {
+    return at + chunk_head <= bytes_.size() && chunk_end(at) <= bytes_.size() &&
+           std::ranges::all_of(bytes_.substr(at, 4), [](char c) { return c >= ' ' && c <= '~'; });
+  }
+
+  void read_chunks(std::size_t at) {
+    while (at != nowhere && at + chunk_head <= bytes_.size()) {
+      const std::string_view kind = bytes_.substr(at, 4);
+      if (kind == "MTrk") {
+        at = read_track(at + chunk_head, track_end(at));
+      } else if (kind == "MThd") {
+        return damage(at, "a second MIDI file begins here, and is not read");
+      } else {
+        at = is_chunk(at) ? chunk_end(at) : bytes_.find("MTrk", at);
+      }
+    }
+  }
+
+  // A track's stated length is believed if a chunk or the file's end follows it. Otherwise its contents decide.
+  [[nodiscard]] std::size_t track_end(std::size_t at) const {
+    const std::uint64_t stated = chunk_end(at);
+    if (stated == bytes_.size() || is_chunk(stated)) return stated;
+    const std::string_view room = bytes_.substr(0, bytes_.find("MTrk", at + chunk_head));
+    if (stated >= room.size()) return room.size();
+    const std::size_t mark = room.find(end_of_track, stated - end_of_track.size());
+    return mark == nowhere ? stated : mark + end_of_track.size();
+  }
+
+  // Returns where to look for the next chunk.
+  std::size_t read_track(std::size_t begin, std::size_t end) {
+    file_.track_names.emplace_back();
+    if (format_ != 2) {
+      tick_ = 0;
+    } else if (!in_frames_) {
+      tempos_.push_back({tick_, default_tempo});
+    }
+    at_ = begin;
+    end_ = end;
+    running_status_ = 0;
+    while (at_ < end_ && read_event()) {
+    }
+    const std::string_view rest = bytes_.substr(at_, end_ - at_);
+    if (const std::size_t next = rest.find("MTrk"); next != nowhere) return at_ + next;
+    if (rest.size() > end_of_track.size() && rest.ends_with(end_of_track)) {
+      damage(at_, "a track goes on after its end mark");
+    }
+    return end_;
+  }
+
+  std::optional<std::string_view> take(std::size_t count) {
+    if (count > end_ - at_) {
+      damage(end_, "a track ends in the middle of an event");
+      at_ = end_;
+      return std::nullopt;
+    }
+    at_ += count;
+    return bytes_.substr(at_ - count, count);
+  }
+
+  std::optional<std::uint32_t> take_byte() {
+    const auto byte = take(1);
+    return byte ? std::optional(big_endian(*byte)) : std::nullopt;
+  }
+
+  std::optional<std::uint32_t> take_quantity() {
+    std::uint32_t value = 0;
+    for (int size = 0; size < 4; ++size) {
+      const auto byte = take_byte();
+      if (!byte) return std::nullopt;
+      value = value << 7U | (*byte & 0x7FU);
+      if (*byte < 0x80) return value;
+    }
+    damage(at_ - 4, "a number is longer than four bytes");
+    return std::nullopt;
+  }
+
+  std::optional<std::string_view> take_block() {
+    const auto size = take_quantity();
+    return size ? take(*size) : std::nullopt;
+  }
+
+  // False when the track has no more to give.
+  bool read_event() {
+    const auto delta = take_quantity();
+    auto status = delta ? take_byte() : std::nullopt;
+    if (!status) return false;
+    if (tick_ + *delta > last_tick) {
+      damage(at_, "a track is impossibly long");
+      return false;
+    }
+    tick_ += *delta;
+    if (*status < 0x80 && running_status_ != 0) {
+      // Some programs keep running status across meta and system events, against the standard.
+      --at_;
+      status = running_status_;
+    }
+    while (*status < 0x80) {
+      damage(at_ - 1, "an event has no status byte");
+      if (!(status = take_byte())) return false;
+    }
+    if (*status < 0xF0) return read_channel_message(*status);
+    if (*status == 0xFF) return read_meta_event();
+    if (*status == 0xF0 || *status == 0xF7) return take_block().has_value();
+    // Messages that belong on the wire only have the lengths that they have there.
+    return take(*status == 0xF2 ? 2 : *status == 0xF1 || *status == 0xF3 ? 1 : 0).has_value();
+  }
+
+  bool read_channel_message(std::uint32_t status) {
+    running_status_ = status;
+    const std::uint32_t kind = status >> 4U;
+    const auto data = take(kind == 0xC || kind == 0xD ? 1 : 2);
+    if (!data) return false;
+    if (kind != 0x8 && kind != 0x9) return true;
+    const std::uint32_t key = big_endian(data->substr(0, 1));
+    const std::uint32_t velocity = kind == 0x8 ? 0 : big_endian(data->substr(1));
+    if (key > 127 || velocity > 127) damage(at_ - 2, "a note's key or velocity is above 127");
+    if (key > 127) return true;
+    // The time holds ticks until the tempo changes of all tracks are known.
+    const Note note{Time(tick_), Pitch(static_cast<int>(key)), static_cast<std::uint8_t>(std::min(velocity, 127U)),
+                    static_cast<std::uint8_t>((status & 0xFU) + 1)};
+    file_.notes.push_back({note, static_cast<std::uint32_t>(file_.track_names.size() - 1)});
+    return true;
+  }
+
+  bool read_meta_event() {
+    constexpr std::uint32_t track_name = 0x03, track_end = 0x2F, set_tempo = 0x51;
+    const auto kind = take_byte();
+    if (!kind || *kind == track_end) {
+      at_ = std::min(at_ + 1, end_);
+      return false;
+    }
+    const auto data = take_block();
+    if (!data) return false;
+    if (*kind == track_name && file_.track_names.back().empty()) {
+      file_.track_names.back() = trimmed(data->substr(0, data->find('\0')));
+    } else if (*kind == set_tempo && !in_frames_) {
+      const std::uint32_t tempo = data->size() < 3 ? 0 : big_endian(data->substr(0, 3));
+      if (tempo == 0) {
+        damage(at_ - data->size(), "a tempo change has no tempo");
+      } else {
+        tempos_.push_back({tick_, tempo});
+      }
+    }
+    return true;
+  }
+
+  std::string_view bytes_;
+  const std::string& name_;
+  MidiFile file_;
+  std::optional<Damage> damage_;
+  std::vector<TempoChange> tempos_;
+  std::uint32_t format_ = 0, promised_tracks_ = 0, divisor_ = 0;
+  bool in_frames_ = false;
+
+  // Of the track being read.
+  std::size_t at_ = 0, end_ = 0;
+  std::uint64_t tick_ = 0;
+  std::uint32_t running_status_ = 0;
+};
+
+}  // namespace
+
+bool looks_like_midi(std::string_view bytes) { return find_header(bytes) != nowhere; }
+
+MidiFile parse_midi_file(std::string_view bytes, const std::string& file_name, const Warn& warn) {
+  return Reader(bytes, file_name).read(warn);
+}
+
+}  // namespace notecue

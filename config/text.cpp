@@ -1,0 +1,129 @@
+#include "config/text.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+namespace notecue {
+namespace {
+
+bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80; }
+
+// The bytes in the character that `text` starts with, or 0 if it starts with none.
+std::size_t character_size(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80) return 1;
+  if (lead < 0xC2 || lead > 0xF4) return 0;
+  const std::size_t size = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  if (text.size() < size || !std::ranges::all_of(text.substr(1, size - 1), is_continuation)) return 0;
+  const auto second = static_cast<unsigned char>(text[1]);
+  const bool overlong = (lead == 0xE0 && second < 0xA0) || (lead == 0xF0 && second < 0x90);
+  const bool not_a_character = (lead == 0xED && second > 0x9F) || (lead == 0xF4 && second > 0x8F);
+  return overlong || not_a_character ? 0 : size;
+}
+
+// Insertions, deletions, substitutions and swaps of neighbours.
+std::size_t slips_between(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> older(b.size() + 1), old(b.size() + 1), row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    older.swap(old);
+    old.swap(row);
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({old[j] + 1, row[j - 1] + 1, old[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) row[j] = std::min(row[j], older[j - 2] + 1);
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string_view trimmed(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(white_space), text.size()));
+  return text.substr(0, text.find_last_not_of(white_space) + 1);
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return lower;
+}
+
+std::string_view take_word(std::string_view& text, std::string_view separators) {
+  text.remove_prefix(std::min(text.find_first_not_of(separators), text.size()));
+  const std::string_view word = text.substr(0, text.find_first_of(separators));
+  text.remove_prefix(word.size());
+  return word;
+}
+
+void append_utf8(std::string& text, char32_t character) {
+  const unsigned more = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
+  text += static_cast<char>((more == 0 ? 0 : 0xFF80U >> more) | character >> (6 * more));
+  for (unsigned left = more; left-- > 0;) text += static_cast<char>(0x80U | (character >> (6 * left) & 0x3FU));
+}
+
+std::string valid_utf8(std::string_view text) {
+  std::string valid;
+  while (!text.empty()) {
+    const std::size_t size = character_size(text);
+    if (size == 0) append_utf8(valid, static_cast<unsigned char>(text[0]));
+    valid += text.substr(0, size);
+    text.remove_prefix(std::max<std::size_t>(size, 1));
+  }
+  return valid;
+}
+
+std::string printable(std::string_view text) {
+  std::string safe;
+  for (const char c : valid_utf8(text)) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool upper_control = byte < 0xA0 && safe.ends_with('\xC2');
+    if (upper_control) safe.pop_back();
+    safe += byte < 0x20 || byte == 0x7F || upper_control ? '?' : c;
+  }
+  return safe;
+}
+
+std::string in_quotes(std::string_view text) {
+  std::size_t size = std::min<std::size_t>(text.size(), 80);
+  while (size > 0 && size < text.size() && is_continuation(text[size])) --size;
+  return '"' + printable(text.substr(0, size)) + (size < text.size() ? "...\"" : "\"");
+}
+
+std::string count_of(std::size_t count, std::string_view noun) {
+  return std::to_string(count) + ' ' + std::string(noun) + (count == 1 ? "" : "s");
+}
+
+std::optional<std::string_view> nearest(std::string_view word, std::span<const std::string_view> known) {
+  const std::string typed = lower_case(word.substr(0, 100));
+  std::optional<std::string_view> best;
+  const std::size_t most = std::max<std::size_t>(1, (typed.size() + 1) / 3);
+  std::size_t fewest = most + 1;
+  for (const std::string_view candidate : known) {
+    const std::string lower = lower_case(candidate);
+    std::size_t slips = slips_between(typed, lower);
+    // "velocity" for min_velocity, "transposition" for transpose
+    const bool related = (typed.size() >= 3 && lower.find(typed) != std::string::npos) ||
+                         (typed.size() >= 5 && lower.starts_with(typed.substr(0, 5)));
+    if (related) slips = std::min(slips, most);
+    if (slips < fewest) {
+      fewest = slips;
+      best = candidate;
+    }
+  }
+  return best;
+}
+
+std::string suggestion(std::string_view word, std::span<const std::string_view> known) {
+  if (const auto near = nearest(word, known)) return "Perhaps you meant " + in_quotes(*near);
+  constexpr std::size_t most_listed = 24;
+  std::string cure = known.size() == 1 ? "Use " : "Use one of ";
+  for (std::size_t i = 0; i < std::min(known.size(), most_listed); ++i) {
+    cure += (i == 0 ? "" : ", ") + printable(known[i]);
+  }
+  return known.size() > most_listed ? cure + " and " + std::to_string(known.size() - most_listed) + " more" : cure;
+}
+
+}  // namespace notecue

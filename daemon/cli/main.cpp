@@ -1,0 +1,112 @@
+// The command line. Each command parses into a plain struct, so that only this file pays for compiling CLI11.
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <functional>
+#include <memory>
+#include <sstream>
+
+#include "config/input_error.hpp"
+#include "config/text.hpp"
+#include "daemon/cli/notes.hpp"
+#include "daemon/cli/print.hpp"
+#include "daemon/log.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr int exit_failed = 1;
+constexpr int exit_bad_input = 2;
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("-V,--version", "notecue " NOTECUE_VERSION, "Print the version and exit");
+    app_.require_subcommand(0, 1);
+  }
+
+  template <class Options>
+  struct Command {
+    CLI::App& flags;
+    Options& options;
+  };
+
+  // Adds a command with its --json flag. The caller binds the other flags to the options.
+  template <class Options>
+  Command<Options> add(const char* name, int (*command)(const Options&), const char* summary, const char* examples) {
+    const auto options = std::make_shared<Options>();
+    CLI::App* flags = app_.add_subcommand(name, summary)->group("Commands")->footer(examples);
+    flags->add_flag("--json", options->json, "Print one JSON object a line");
+    flags->callback([this, command, options] { chosen_ = [command, options] { return command(*options); }; });
+    return {*flags, *options};
+  }
+
+  int run(int argc, char** argv) {
+    app_.footer(
+        "Start with `notecue ports` to find your instrument, `notecue check show.toml` to try a show file,\n"
+        "and `notecue run show.toml` to play it. `notecue COMMAND --help` has examples.\n"
+        "Exit status: 0 done, 1 failed while running, 2 bad usage or bad input.");
+    if (argc > 1 && argv[1][0] != '-') check_command_name(argv[1]);
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+      std::ostringstream text;
+      app_.exit(request, text);
+      print(text.str());
+      return 0;
+    } catch (const CLI::ParseError& error) {
+      const auto commands = app_.get_subcommands();
+      const std::string usage = commands.empty() ? "notecue" : "notecue " + commands[0]->get_name();
+      throw InputError(commands.empty() ? "usage" : commands[0]->get_name(), error.what(),
+                       "See `" + usage + " --help`");
+    }
+    if (chosen_) return chosen_();
+    std::fputs(app_.help().c_str(), stderr);
+    return exit_bad_input;
+  }
+
+ private:
+  void check_command_name(std::string_view word) {
+    std::vector<std::string_view> names;
+    for (const CLI::App* command : app_.get_subcommands({})) names.emplace_back(command->get_name());
+    if (std::ranges::count(names, word) > 0) return;
+    throw InputError("usage", "unknown command " + in_quotes(word), suggestion(word, names));
+  }
+
+  CLI::App app_{"notecue recognises stored phrases in live MIDI and tells other programs at once.", "notecue"};
+  std::function<int()> chosen_;
+};
+
+void add_notes(CommandLine& line) {
+  auto [flags, options] = line.add("notes", notes_command, "List every note in a file, before any filter",
+                                   "Examples:\n"
+                                   "  notecue notes take.mid\n"
+                                   "  notecue notes --json tunes.tsv");
+  flags.add_option("FILE", options.file, "A MIDI file or melody table")->type_name("")->required();
+}
+
+int run_program(int argc, char** argv) {
+  CommandLine line;
+  add_notes(line);
+  const int status = line.run(argc, argv);
+  flush_output();
+  return status;
+}
+
+}  // namespace
+}  // namespace notecue
+
+int main(int argc, char** argv) {
+  // A reader or subscriber that goes away must give an error that can be handled, not end the program.
+  std::signal(SIGPIPE, SIG_IGN);
+  try {
+    return notecue::run_program(argc, argv);
+  } catch (const notecue::OutputClosed&) {
+    return 0;
+  } catch (const notecue::InputError& error) {
+    notecue::log::error(error.what());
+    return notecue::exit_bad_input;
+  } catch (const std::exception& error) {
+    notecue::log::error(error.what());
+    return notecue::exit_failed;
+  }
+}

@@ -1,0 +1,43 @@
+#pragma once
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "matchers/core/match.hpp"
+
+// Events as text. All of this allocates, so none of it is for the note path.
+namespace notecue {
+
+// One JSON object, with its keys in the order given. Always valid UTF-8, whatever bytes the names hold.
+class JsonLine {
+ public:
+  JsonLine& text(std::string_view key, std::string_view value);
+  JsonLine& texts(std::string_view key, std::span<const std::string> values);
+  JsonLine& integer(std::string_view key, std::int64_t value);
+  // To at most six decimals; null if it is not finite.
+  JsonLine& number(std::string_view key, double value, int decimals = 6);
+  JsonLine& seconds(std::string_view key, Time value) { return number(key, to_seconds(value)); }
+  JsonLine& flag(std::string_view key, bool value) { return raw(key, value ? "true" : "false"); }
+  // `json` must be a JSON value already.
+  JsonLine& raw(std::string_view key, std::string_view json);
+
+  [[nodiscard]] std::string object() const { return '{' + members_ + '}'; }
+  [[nodiscard]] std::string line() const { return '{' + members_ + "}\n"; }
+
+ private:
+  std::string members_;
+};
+
+// The start of every event: its kind and its number.
+JsonLine event_json(std::string_view kind, std::uint64_t seq);
+
+// The `match` event, to which the caller may add.
+JsonLine match_json(std::uint64_t seq, std::string_view pattern, std::string_view source, const Match& match);
+// The same for people, with its newline.
+std::string match_text(std::string_view pattern, std::string_view source, const Match& match);
+
+// "1:02.345", or "1:01:02.345" from an hour on.
+std::string clock_text(Time time);
+
+}  // namespace notecue
