@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t nowhere = std::string_view::npos;
 constexpr std::size_t chunk_head = 8;
 constexpr std::string_view end_of_track{"\xFF\x2F\x00", 3};
-constexpr std::uint32_t default_tempo = 500'000;  // microseconds a beat
+constexpr std::uint32_t default_beat = 500'000;  // microseconds
 // Years of music. Times a tempo of 24 bits, it still leaves room in 63.
 constexpr std::uint64_t last_tick = 1ULL << 36U;
 constexpr const char* export_again = "Export it again as a standard MIDI file";
@@ -145,7 +145,7 @@ class Reader {
     }
     promised_tracks_ = big_endian(header.substr(10, 2));
     divisor_ = big_endian(header.substr(12, 2));
-    tempos_ = {{0, default_tempo}};
+    tempos_ = {{0, default_beat}};
     in_frames_ = divisor_ >= 0x8000;
     if (in_frames_) {
       const std::uint32_t frames = 256 - (divisor_ >> 8U);
@@ -195,7 +195,7 @@ class Reader {
     if (format_ != 2) {
       tick_ = 0;
     } else if (!in_frames_) {
-      tempos_.push_back({tick_, default_tempo});
+      tempos_.push_back({tick_, default_beat});
     }
     at_ = begin;
     end_ = end;

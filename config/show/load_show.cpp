@@ -1,0 +1,60 @@
+#include "config/show/load_show.hpp"
+
+#include <malloc.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#include "config/input_error.hpp"
+#include "config/show/read_connections.hpp"
+#include "config/show/read_patterns.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr int format_version = 1;
+constexpr auto top_keys =
+    std::to_array<std::string_view>({"version", "defaults", "pattern", "input", "output", "server"});
+
+// The version comes first, since a newer file's unknown keys are no slips.
+void check_top_level(const Value& root) {
+  const auto version = root.find("version");
+  if (version && version->integer(1, std::numeric_limits<int>::max()) > format_version) {
+    version->fail("this show file is of a later version than " + std::to_string(format_version) +
+                      ", the last that this notecue reads",
+                  "Update notecue");
+  }
+  for (const Value& member : root.members()) {
+    if (std::ranges::count(pattern_key_names(), member.key()) == 0) continue;
+    throw InputError(member.place_of_key(), in_quotes(member.key()) + " is outside any table",
+                     "Put it under [defaults] or a [[pattern]]");
+  }
+  root.allow_only(top_keys);
+}
+
+Show read_show(const std::filesystem::path& file, const Warn& warn, const Overrides& overrides) {
+  const Document document = Document::of_file(file);
+  const Value root = document.root();
+  const std::filesystem::path folder = file.parent_path();
+  check_top_level(root);
+  return {.file = file,
+          .inputs = read_inputs(root, folder),
+          .patterns = read_patterns(root, folder, overrides, warn),
+          .outputs = read_outputs(root),
+          .server = read_server(root, folder)};
+}
+
+}  // namespace
+
+Show load_show(const std::filesystem::path& file, const Warn& warn, std::span<const std::string> settings) {
+  Show show = read_show(file, warn, Overrides(settings));
+#ifdef __GLIBC__
+  // The parsed file was larger than the show, and lies below it in the heap, where free() gives nothing back.
+  malloc_trim(0);
+#endif
+  return show;
+}
+
+}  // namespace notecue

@@ -1,0 +1,40 @@
+#pragma once
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "config/formats/note_text.hpp"
+#include "config/formats/phrase.hpp"
+#include "config/show/value.hpp"
+
+// The keys that [defaults], [[pattern]] and `--set` share. A new key is one more row of the table in pattern_keys.cpp.
+namespace notecue {
+
+struct PatternSettings {
+  PatternOptions options;
+  bool rhythm = true;
+  double tempo = default_tempo;  // of note text
+  Selection selection;           // of a MIDI file
+};
+
+const std::vector<std::string_view>& pattern_key_names();
+
+// Applies those of the table's keys that are pattern keys.
+void apply_pattern_keys(const Value& table, PatternSettings& settings);
+
+// The KEY=VALUE of each `--set`, checked.
+class Overrides {
+ public:
+  explicit Overrides(std::span<const std::string> settings);
+  [[nodiscard]] PatternSettings applied_to(PatternSettings settings) const;
+
+ private:
+  std::vector<Document> settings_;
+};
+
+// As a show file spells them.
+std::string_view name_of(Model model);
+std::string_view name_of(Transpose transpose);
+
+}  // namespace notecue

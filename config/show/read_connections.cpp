@@ -1,0 +1,144 @@
+#include "config/show/read_connections.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "config/input_error.hpp"
+#include "config/show/address.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr auto input_keys =
+    std::to_array<std::string_view>({"name", "from", "channels", "channel", "range", "min_velocity", "doubling", "nth",
+                                     "api", "baud", "speed", "loop"});
+constexpr auto output_keys = std::to_array<std::string_view>({"name", "to"});
+constexpr auto server_keys = std::to_array<std::string_view>({"listen"});
+constexpr auto api_names = std::to_array<std::string_view>({"any", "alsa", "jack"});  // in the order of MidiApi
+
+// The source as the kind that `key` belongs to.
+template <class Kind>
+Kind& as(Source& source, const Value& key, std::string_view kinds) {
+  auto* kind = std::get_if<Kind>(&source);
+  if (kind == nullptr) {
+    throw InputError(key.place_of_key(), fmt::format("{} applies only to {} inputs", key.key(), kinds),
+                     "Remove it, or change from");
+  }
+  return *kind;
+}
+
+Source read_source(const Value& table, const std::filesystem::path& folder) {
+  const Value from = table.require("from", "\"midi:Keystation\"");
+  Source source = parse_source(from.name(), from.place());
+  if (auto* file = std::get_if<FileSource>(&source)) file->path = folder / file->path;
+  if (auto* device = std::get_if<DeviceSource>(&source)) device->path = folder / device->path;
+
+  if (const auto nth = table.find("nth")) as<MidiPortSource>(source, *nth, "midi:").nth = nth->integer(1, 1000);
+  if (const auto api = table.find("api")) {
+    auto* own_port = std::get_if<VirtualPortSource>(&source);
+    MidiApi& chosen = own_port != nullptr ? own_port->api : as<MidiPortSource>(source, *api, "midi: and virtual:").api;
+    chosen = static_cast<MidiApi>(api->choice(api_names));
+  }
+  if (const auto baud = table.find("baud"))
+    as<DeviceSource>(source, *baud, "device:").baud = baud->integer(50, 4'000'000);
+  if (const auto speed = table.find("speed"))
+    as<FileSource>(source, *speed, "file:").speed = speed->number(0.01, 10'000);
+  if (const auto loop = table.find("loop")) as<FileSource>(source, *loop, "file:").loop = loop->flag();
+  return source;
+}
+
+NoteFilter read_filter(const Value& table) {
+  NoteFilter filter;
+  const auto channels = table.find("channels");
+  const auto channel = table.find("channel");
+  if (channel && channels) channel->fail("this input has both channel and channels", "Keep one of them");
+  if (const auto& either = channels ? channels : channel) filter.channels = either->channels();
+  if (const auto range = table.find("range")) {
+    const std::vector<Value> ends = range->items();
+    if (ends.size() != 2) range->reject(R"(the lowest and the highest key, such as ["C2", "C5"] or [36, 72])");
+    filter.lowest = ends[0].pitch();
+    filter.highest = ends[1].pitch();
+    if (filter.lowest > filter.highest) range->fail("range is the wrong way round", "Write the lowest key first");
+  }
+  if (const auto velocity = table.find("min_velocity")) filter.min_velocity = std::max(1, velocity->integer(0, 127));
+  if (const auto doubling = table.find("doubling")) filter.doubling = doubling->seconds(0, 1);
+  return filter;
+}
+
+std::string default_name(const InputConfig& input) {
+  if (const auto* port = std::get_if<MidiPortSource>(&input.source)) return port->name;
+  if (const auto* port = std::get_if<VirtualPortSource>(&input.source)) return port->name;
+  if (const auto* file = std::get_if<FileSource>(&input.source)) return file->path.filename().string();
+  if (const auto* device = std::get_if<DeviceSource>(&input.source)) return device->path.filename().string();
+  return to_string(input.source);
+}
+
+std::string default_name(const OutputConfig& output) { return to_string(output.target); }
+
+// Reads each [[kind]] table and names it. A name that was written must be unique; a default one gets a number.
+template <class Config, class Read>
+std::vector<Config> read_named(const Value& show, std::string_view kind, std::span<const std::string_view> keys,
+                               const Read& read) {
+  std::vector<Config> configs;
+  std::map<std::string, std::string> places;
+  for (const Value& table : show.tables(kind)) {
+    table.allow_only(keys);
+    Config& config = configs.emplace_back();
+    config.place = table.place();
+    read(table, config);
+    const auto name = table.find("name");
+    if (!name) continue;
+    config.name = name->name();
+    if (const auto [first, is_new] = places.emplace(config.name, config.place); !is_new) {
+      name->fail(fmt::format("there is already an {} named {}, from {}", kind, in_quotes(config.name), first->second),
+                 "Rename one of them");
+    }
+  }
+  for (Config& config : configs) {
+    if (!config.name.empty()) continue;
+    config.name = default_name(config);
+    for (int number = 2; !places.emplace(config.name, config.place).second; ++number) {
+      config.name = fmt::format("{} {}", default_name(config), number);
+    }
+  }
+  return configs;
+}
+
+}  // namespace
+
+std::vector<InputConfig> read_inputs(const Value& show, const std::filesystem::path& folder) {
+  return read_named<InputConfig>(show, "input", input_keys, [&](const Value& table, InputConfig& input) {
+    input.source = read_source(table, folder);
+    input.filter = read_filter(table);
+  });
+}
+
+std::vector<OutputConfig> read_outputs(const Value& show) {
+  return read_named<OutputConfig>(show, "output", output_keys, [](const Value& table, OutputConfig& output) {
+    const Value to = table.require("to", "\"osc.udp://127.0.0.1:9000\"");
+    output.target = parse_target(to.name(), to.place());
+  });
+}
+
+ServerConfig read_server(const Value& show, const std::filesystem::path& folder) {
+  ServerConfig server;
+  const auto table = show.table("server");
+  if (!table) return server;
+  table->allow_only(server_keys);
+  if (const auto listen = table->find("listen")) {
+    if (!listen->is_text()) listen->reject(R"("tcp://127.0.0.1:7400" or "unix:PATH")");
+    SocketAddress address = parse_socket_address(listen->name(), listen->place());
+    if (auto* path = std::get_if<std::filesystem::path>(&address)) {
+      *path = folder / *path;
+      check_socket_path(*path, listen->place());
+    }
+    server.listen = std::move(address);
+  }
+  return server;
+}
+
+}  // namespace notecue

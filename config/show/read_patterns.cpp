@@ -1,0 +1,190 @@
+#include "config/show/read_patterns.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <initializer_list>
+#include <map>
+#include <unordered_map>
+
+#include "config/input_error.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+class PatternList {
+ public:
+  void add(Pattern pattern, std::string name, const PatternSettings& settings, const std::string& place) {
+    pattern.name = std::move(name);
+    pattern.options = settings.options;
+    if (!settings.rhythm) drop_rhythm(pattern);
+    if (const auto fault = fault_of(pattern)) fail(pattern, *fault, place);
+    if (const auto [first, is_new] = places_.try_emplace(pattern.name, place); !is_new) {
+      throw InputError(place, "there is already a pattern named " + in_quotes(pattern.name) + ", from " + first->second,
+                       "Rename or remove one of them");
+    }
+    patterns_.push_back(std::move(pattern));
+  }
+
+  std::vector<Pattern> take() {
+    places_ = {};
+    patterns_.shrink_to_fit();
+    return std::move(patterns_);
+  }
+
+ private:
+  // A fault is a cause, and after a semicolon a cure.
+  [[noreturn]] static void fail(const Pattern& pattern, const std::string& fault, const std::string& place) {
+    const std::size_t split = fault.find("; ");
+    std::string cure = split == std::string::npos ? "change that" : fault.substr(split + 2);
+    cure[0] = static_cast<char>(std::toupper(cure[0]));
+    throw InputError(place, "pattern " + in_quotes(pattern.name) + " cannot be used: " + fault.substr(0, split), cure);
+  }
+
+  std::vector<Pattern> patterns_;
+  std::unordered_map<std::string, std::string> places_;  // by name
+};
+
+std::string own_name(const Recording& recording) {
+  return valid_utf8(recording.is_row() ? recording.name : std::filesystem::path(recording.name).stem().string());
+}
+
+std::string own_place(const std::filesystem::path& file, const Recording& recording) {
+  return printable(file.string()) + (recording.is_row() ? ':' + std::to_string(recording.line) : "");
+}
+
+// Hands over every recording in a file or folder, with its place.
+template <class Visit>
+void for_each_at(const std::filesystem::path& path, const Warn& warn, const Visit& visit) {
+  for (const std::filesystem::path& file : note_files_at(path)) {
+    bool any = false;
+    const auto sink = [&](Recording&& recording) {
+      any = true;
+      visit(recording, own_place(file, recording));
+    };
+    for_each_recording(file, sink, warn);
+    if (!any) throw InputError(printable(file.string()), "the table has no rows", "Add a melody under its headings");
+  }
+}
+
+void refuse(const Value& table, std::initializer_list<std::string_view> keys, std::string_view source) {
+  for (const std::string_view key : keys) {
+    if (const auto value = table.find(key)) {
+      throw InputError(value->place_of_key(), fmt::format("{} does not apply to a pattern from {}", key, source),
+                       "Remove it");
+    }
+  }
+}
+
+class PatternReader {
+ public:
+  PatternReader(const std::filesystem::path& folder, const Overrides& overrides, const Warn& warn)
+      : folder_(folder), overrides_(overrides), warn_(warn) {
+    known_keys_.insert(known_keys_.end(), pattern_key_names().begin(), pattern_key_names().end());
+  }
+
+  std::vector<Pattern> read(const Value& show) {
+    if (const auto table = show.table("defaults")) {
+      table->allow_only(pattern_key_names());
+      apply_pattern_keys(*table, defaults_);
+    }
+    for (const Value& table : show.tables("pattern")) read_pattern(table);
+    return list_.take();
+  }
+
+ private:
+  using Rows = std::multimap<std::string, Recording, std::less<>>;
+
+  void read_pattern(const Value& table) {
+    table.allow_only(known_keys_);
+    PatternSettings settings = defaults_;
+    apply_pattern_keys(table, settings);
+    settings = overrides_.applied_to(std::move(settings));
+    const auto file = table.find("file");
+    if (!file) return read_text(table, settings);
+    if (table.find("notes")) file->fail("this pattern has both notes and a file", "Keep one of them");
+    refuse(table, {"tempo"}, "a file, which has its own");
+    const auto name = table.find("name");
+    const std::string given_name = name ? name->name() : "";
+    const std::filesystem::path path = folder_ / file->name();
+    if (std::error_code error; !std::filesystem::exists(path, error) && !error) {
+      file->fail("there is no file \"" + printable(path.string()) + '"',
+                 "Check its path, which starts from the show file's folder");
+    }
+    std::size_t count = 0;
+    const auto add = [&](const Recording& recording, const std::string& place) {
+      if (recording.is_row()) refuse(table, {"track", "channel"}, "a melody table");
+      if (name && ++count > 1) {
+        name->fail("one name cannot serve the several patterns in " + in_quotes(file->text()),
+                   "Choose one (in a table, with row = \"ID\"), or remove the name so that each keeps its own");
+      }
+      list_.add(phrase_of(recording, settings.selection, table.place()), name ? given_name : own_name(recording),
+                settings, recording.is_row() && !table.find("row") ? place : table.place());
+    };
+    if (const auto row = table.find("row")) return add(find_row(table, path, *row), "");
+    for_each_at(path, warn_, add);
+  }
+
+  void read_text(const Value& table, const PatternSettings& settings) {
+    const Value notes = table.require("notes", R"("C4 E4 G4 C5", or file = "theme.mid")");
+    if (!notes.is_text()) notes.reject("them as one text, such as \"C4 E4 G4 C5\"");
+    refuse(table, {"track", "row"}, "notes");
+    refuse(table, {"channel"}, "notes: an [[input]] chooses which channels are heard");
+    const auto locate = [&](std::string_view token) { return notes.place_of(token); };
+    Pattern pattern = parse_note_text(notes.text(), settings.tempo, locate, warn_);
+    list_.add(std::move(pattern), table.require("name", "\"opening\"").name(), settings, table.place());
+  }
+
+  // Each table is read once, however many patterns choose from it.
+  const Recording& find_row(const Value& table, const std::filesystem::path& path, const Value& row) {
+    const auto [entry, is_new] = tables_.try_emplace(path.native());
+    Rows& rows = entry->second;
+    if (is_new) {
+      for_each_at(path, warn_, [&](const Recording& recording, const std::string& /*place*/) {
+        if (!recording.is_row()) refuse(table, {"row"}, "a MIDI file");
+        rows.emplace(own_name(recording), recording);
+      });
+    }
+    const std::string id = row.is_integer() ? std::to_string(row.integer(0, 1'000'000'000)) : row.name();
+    const std::string table_name = in_quotes(path.filename().string());
+    const auto [first, end] = rows.equal_range(id);
+    if (first == end) {
+      std::vector<std::string_view> ids;
+      for (const auto& known : rows) ids.emplace_back(known.first);
+      row.fail(table_name + " has no row with the id " + in_quotes(id), suggestion(id, ids));
+    }
+    if (std::next(first) != end) row.fail(table_name + " has several rows " + in_quotes(id), "Give each its own id");
+    return first->second;
+  }
+
+  const std::filesystem::path& folder_;
+  const Overrides& overrides_;
+  const Warn& warn_;
+  std::vector<std::string_view> known_keys_{"name", "notes", "file", "row"};
+  PatternSettings defaults_;
+  std::unordered_map<std::string, Rows> tables_;  // by path
+  PatternList list_;
+};
+
+}  // namespace
+
+std::vector<Pattern> read_patterns(const Value& show, const std::filesystem::path& folder, const Overrides& overrides,
+                                   const Warn& warn) {
+  return PatternReader(folder, overrides, warn).read(show);
+}
+
+std::vector<Pattern> load_patterns(std::span<const std::filesystem::path> paths, const Warn& warn,
+                                   std::span<const std::string> settings) {
+  const PatternSettings chosen = Overrides(settings).applied_to({});
+  PatternList list;
+  for (const std::filesystem::path& path : paths) {
+    for_each_at(path, warn, [&](const Recording& recording, const std::string& place) {
+      list.add(phrase_of(recording, chosen.selection, place), own_name(recording), chosen, place);
+    });
+  }
+  return list.take();
+}
+
+}  // namespace notecue

@@ -1,0 +1,281 @@
+#include "config/show/value.hpp"
+
+#include <fmt/core.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "config/formats/midi_file.hpp"
+#include "config/formats/pitch_name.hpp"
+#include "config/formats/read_file.hpp"
+#include "config/input_error.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+
+struct Document::Contents {
+  std::string name;
+  std::string text;  // empty for a setting, which has no lines to point to
+  toml::table root;
+
+  [[nodiscard]] std::string place(toml::source_position at) const {
+    return text.empty() ? name : fmt::format("{}:{}:{}", name, at.line, at.column);
+  }
+};
+
+struct ValueAccess {
+  static const toml::node& node(const Value& value) { return *static_cast<const toml::node*>(value.node_); }
+
+  static const toml::table& table(const Value& value) {
+    const toml::table* table = node(value).as_table();
+    if (table == nullptr) value.reject("a table, such as { key = 1 }");
+    return *table;
+  }
+
+  static Value item(Value list, const toml::node& node) {
+    list.node_ = &node;
+    return list;
+  }
+
+  static Value member(Value table, const toml::key& key, const toml::node& node) {
+    table.key_node_ = &key;
+    table.key_ = key.str();
+    return item(table, node);
+  }
+};
+
+namespace {
+
+const toml::node& node_of(const Value& value) { return ValueAccess::node(value); }
+
+std::string shown(const toml::node& node) {
+  if (const auto* text = node.as_string()) return "the text " + in_quotes(text->get());
+  if (const auto* integer = node.as_integer()) return std::to_string(integer->get());
+  if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());
+  if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
+  if (const auto* list = node.as_array())
+    return list->empty() ? "an empty list" : fmt::format("a list of {}", list->size());
+  return node.is_table() ? "a table" : "a date or time";
+}
+
+// NaN, which is in no range, for anything but a number.
+double number_of(const toml::node& node) {
+  if (const auto* integer = node.as_integer()) return static_cast<double>(integer->get());
+  const auto* real = node.as_floating_point();
+  return real != nullptr ? real->get() : std::numeric_limits<double>::quiet_NaN();
+}
+
+const char* syntax_cure(std::string_view description) {
+  const auto mentions = [&](std::string_view words) { return description.find(words) != std::string_view::npos; };
+  if (mentions("utf-8")) return "Save the file as UTF-8";
+  if (mentions("escape sequence")) return "Use forward slashes, or put text with backslashes in 'single quotes'";
+  if (mentions("table header") && mentions("redefine")) {
+    return "Write [defaults] and [server] once, and every [[pattern]], [[input]] and [[output]] in double brackets";
+  }
+  if (mentions("redefine")) return "Give each key once in a table, and start each pattern with its own [[pattern]]";
+  return "Write TOML: one key = value a line, with text in straight \"quotes\" and decimals like 0.5";
+}
+
+void advance(toml::source_position& position, char passed) {
+  if (passed == '\n') {
+    position = {position.line + 1, 1};
+  } else if ((static_cast<unsigned char>(passed) & 0xC0U) != 0x80) {
+    ++position.column;
+  }
+}
+
+}  // namespace
+
+Document Document::of_file(const std::filesystem::path& file) {
+  auto contents = std::make_shared<Contents>();
+  contents->name = printable(file.string());
+  contents->text = decode_text(read_file(file));
+  if (looks_like_midi(contents->text)) {
+    throw InputError(contents->name, "this is a MIDI file", "Give a show file (TOML) here");
+  }
+  try {
+    contents->root = toml::parse(contents->text);
+  } catch (const toml::parse_error& error) {
+    throw InputError(contents->place(error.source().begin), printable(error.description()),
+                     syntax_cure(error.description()));
+  }
+  return Document(std::move(contents));
+}
+
+Document Document::of_setting(std::string_view setting) {
+  auto contents = std::make_shared<Contents>();
+  contents->name = "--set " + printable(setting);
+  const std::size_t equals = setting.find('=');
+  if (equals == std::string_view::npos) {
+    throw InputError(contents->name, "there is no value", "Write KEY=VALUE, such as sensitivity=0.7");
+  }
+  const std::string_view key = trimmed(setting.substr(0, equals));
+  const std::string text(trimmed(setting.substr(equals + 1)));
+  const bool list = text.find(',') != std::string::npos && text.find_first_of("[\"'") != 0;
+  try {
+    toml::table parsed = toml::parse(list ? "value = [" + text + "]" : "value = " + text);
+    contents->root.insert(key, std::move(*parsed.get("value")));
+  } catch (const toml::parse_error&) {
+    if (const auto number = parse_number<double>(text)) {
+      contents->root.insert(key, *number);
+    } else {
+      contents->root.insert(key, text);
+    }
+  }
+  return Document(std::move(contents));
+}
+
+Value Document::root() const {
+  Value value;
+  value.document_ = contents_.get();
+  return ValueAccess::item(value, contents_->root);
+}
+
+std::string Value::place() const { return document_->place(node_of(*this).source().begin); }
+
+std::string Value::place_of_key() const {
+  return key_node_ != nullptr ? document_->place(static_cast<const toml::key*>(key_node_)->source().begin) : place();
+}
+
+// Quotes and escapes shift offsets, but the n-th occurrence in the value is still the n-th in the file.
+std::string Value::place_of(std::string_view part) const {
+  const std::string_view whole = text();
+  const std::string_view file = document_->text;
+  const toml::source_region& region = node_of(*this).source();
+  toml::source_position position{1, 1};
+  std::size_t at = 0;
+  for (; at < file.size() && position < region.begin; ++at) advance(position, file[at]);
+  std::size_t found = file.find(part, at);
+  for (std::size_t earlier = whole.find(part); earlier < static_cast<std::size_t>(part.data() - whole.data());
+       earlier = whole.find(part, earlier + 1)) {
+    if (found != std::string_view::npos) found = file.find(part, found + 1);
+  }
+  if (found == std::string_view::npos) return place();
+  for (; at < found; ++at) advance(position, file[at]);
+  return position <= region.end ? document_->place(position) : place();
+}
+
+void Value::fail(const std::string& cause, const std::string& cure) const { throw InputError(place(), cause, cure); }
+
+void Value::reject(const std::string& wanted) const {
+  fail(fmt::format("{} cannot be {}", key_, shown(node_of(*this))), "Write " + wanted);
+}
+
+bool Value::is_flag() const { return node_of(*this).is_boolean(); }
+bool Value::is_integer() const { return node_of(*this).is_integer(); }
+bool Value::is_infinity() const { return number_of(node_of(*this)) == std::numeric_limits<double>::infinity(); }
+bool Value::is_text() const { return node_of(*this).is_string(); }
+bool Value::is_list() const { return node_of(*this).is_array(); }
+
+bool Value::flag() const {
+  if (!is_flag()) reject(is_text() ? "true or false, without quotes" : "true or false");
+  return node_of(*this).as_boolean()->get();
+}
+
+int Value::integer(int least, int most) const {
+  const double value = number_of(node_of(*this));
+  if (!(value >= least && value <= most && value == std::floor(value))) {
+    reject(fmt::format("a whole number from {} to {}{}", least, most, is_text() ? ", without quotes" : ""));
+  }
+  return static_cast<int>(value);
+}
+
+double Value::number(double least, double most, std::string_view unit) const {
+  const double value = number_of(node_of(*this));
+  if (!(value >= least && value <= most)) {
+    reject(fmt::format("{} from {} to {}{}", unit, least, most, is_text() ? ", without quotes or a unit" : ""));
+  }
+  return value;
+}
+
+std::string_view Value::text() const {
+  if (!is_text()) reject("text in \"quotes\"");
+  return node_of(*this).as_string()->get();
+}
+
+std::string Value::name() const {
+  if (trimmed(text()).empty() || printable(text()) != text()) reject("some text, on one line");
+  return std::string(text());
+}
+
+std::size_t Value::choice(std::span<const std::string_view> choices) const {
+  const auto found = std::ranges::find(choices, lower_case(text()));
+  if (found == choices.end()) fail(fmt::format("unknown {} {}", key_, in_quotes(text())), suggestion(text(), choices));
+  return found - choices.begin();
+}
+
+Pitch Value::pitch() const {
+  if (!is_text()) return Pitch(integer(0, Pitch::count - 1));
+  const auto pitch = parse_pitch(trimmed(text()));
+  if (!pitch) fail(in_quotes(text()) + " is not a note", pitch_cure);
+  return *pitch;
+}
+
+ChannelSet Value::channels() const {
+  if (is_text() && lower_case(text()) == "all") return std::numeric_limits<ChannelSet>::max();
+  if (is_text() || items().empty()) reject("a channel from 1 to 16, a list such as [1, 2], or \"all\"");
+  ChannelSet channels = 0;
+  for (const Value& item : items()) channels |= channel_bit(item.integer(1, 16));
+  return channels;
+}
+
+std::vector<Value> Value::items() const {
+  if (!is_list()) return {*this};
+  std::vector<Value> items;
+  items.reserve(node_of(*this).as_array()->size());
+  for (const toml::node& node : *node_of(*this).as_array()) items.push_back(ValueAccess::item(*this, node));
+  return items;
+}
+
+std::vector<Value> Value::members() const {
+  std::vector<Value> members;
+  for (const auto& [key, node] : ValueAccess::table(*this)) members.push_back(ValueAccess::member(*this, key, node));
+  std::ranges::sort(
+      members, [](const Value& a, const Value& b) { return node_of(a).source().begin < node_of(b).source().begin; });
+  return members;
+}
+
+std::optional<Value> Value::find(std::string_view key) const {
+  const toml::table& table = ValueAccess::table(*this);
+  const auto found = table.find(key);
+  if (found == table.end()) return std::nullopt;
+  return ValueAccess::member(*this, found->first, found->second);
+}
+
+Value Value::require(std::string_view key, std::string_view example) const {
+  const auto value = find(key);
+  if (!value)
+    fail(fmt::format("this {} has no \"{}\"", key_, key), fmt::format("Add a line like {} = {}", key, example));
+  return *value;
+}
+
+void Value::allow_only(std::span<const std::string_view> known) const {
+  for (const Value& member : members()) {
+    if (std::ranges::find(known, member.key()) != known.end()) continue;
+    const std::string where = key_.empty() ? "" : fmt::format(" in {}", key_);
+    throw InputError(member.place_of_key(), "unknown key " + in_quotes(member.key()) + where,
+                     suggestion(member.key(), known));
+  }
+}
+
+std::optional<Value> Value::table(std::string_view key) const {
+  auto value = find(key);
+  if (value && !node_of(*value).is_table()) {
+    value->fail(fmt::format("{} must be one table", key), fmt::format("Write [{}], in single brackets", key));
+  }
+  return value;
+}
+
+std::vector<Value> Value::tables(std::string_view key) const {
+  const auto list = find(key);
+  if (!list) return {};
+  std::vector<Value> tables = list->items();
+  if (!list->is_list() || !std::ranges::all_of(tables, [](const Value& item) { return node_of(item).is_table(); })) {
+    list->fail(fmt::format("{} must be a list of tables", key),
+               fmt::format("Write [[{}]], in double brackets, above the keys of each", key));
+  }
+  return tables;
+}
+
+}  // namespace notecue
