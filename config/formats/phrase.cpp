@@ -72,7 +72,7 @@ Pattern phrase_of(const Recording& recording, const Selection& selection, const 
     if (note.is_release() || !filter.admits(note)) continue;
     if (!recording.is_row() && !selects_track(selection, recording, recording.tracks[index])) continue;
     auto& previous = struck[note.pitch.number()];
-    if (previous && note.time - *previous <= filter.doubling) continue;
+    if (previous && note.time - *previous < filter.doubling) continue;
     previous = note.time;
     if (!start || note.time - chord > chord_window) chord = note.time;
     if (!start) start = note.time;

@@ -7,15 +7,15 @@
 
 #include "config/input_error.hpp"
 #include "config/text.hpp"
+#include "daemon/cli/check.hpp"
+#include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/notes.hpp"
 #include "daemon/cli/print.hpp"
+#include "daemon/cli/scan.hpp"
 #include "daemon/log.hpp"
 
 namespace notecue {
 namespace {
-
-constexpr int exit_failed = 1;
-constexpr int exit_bad_input = 2;
 
 class CommandLine {
  public:
@@ -76,6 +76,40 @@ class CommandLine {
   std::function<int()> chosen_;
 };
 
+void add_scan(CommandLine& line) {
+  auto [flags, options] = line.add("scan", scan_command, "Find patterns in recordings, at full speed; sends nothing",
+                                   "Examples:\n"
+                                   "  notecue scan -p theme.mid take1.mid take2.mid\n"
+                                   "  notecue scan -c show.toml --set sensitivity=0.7 rehearsal.mid\n"
+                                   "  notecue scan --json -p themes/ tunes.tsv");
+  flags.add_option("FILE", options.files, "MIDI files, melody tables, or folders of them")->type_name("")->required();
+  auto* patterns =
+      flags.add_option("-p,--pattern", options.patterns, "A MIDI file, melody table or folder; repeatable");
+  patterns->type_name("PATH")->allow_extra_args(false);
+  auto* show = flags.add_option("-c,--config", options.show, "Take the patterns from a show file");
+  show->type_name("SHOW")->excludes(patterns);
+  flags.add_option("--input", options.input, "Hear the notes as this input of the show would")
+      ->type_name("NAME")
+      ->needs(show);
+  flags.add_option("--set", options.settings, "Set a key for every pattern; repeatable")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  flags.add_flag("--all", options.all, "List every occurrence, not one match for each playing");
+  flags.add_flag("--no-filter", options.no_filter, "Match without the filters that make it fast, as a reference");
+  flags.add_option("-j,--jobs", options.jobs, "Recordings to scan at once (default: one for each core)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 256).description(""));
+}
+
+void add_check(CommandLine& line) {
+  auto [flags, options] =
+      line.add("check", check_command, "Validate a show file, and warn of patterns that will misfire",
+               "Needs no MIDI device. Warnings leave the exit status 0.\n"
+               "Example:\n"
+               "  notecue check show.toml");
+  flags.add_option("SHOW", options.show, "The show file (TOML)")->type_name("")->required();
+}
+
 void add_notes(CommandLine& line) {
   auto [flags, options] = line.add("notes", notes_command, "List every note in a file, before any filter",
                                    "Examples:\n"
@@ -86,6 +120,8 @@ void add_notes(CommandLine& line) {
 
 int run_program(int argc, char** argv) {
   CommandLine line;
+  add_scan(line);
+  add_check(line);
   add_notes(line);
   const int status = line.run(argc, argv);
   flush_output();

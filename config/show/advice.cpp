@@ -1,0 +1,193 @@
+#include "config/show/advice.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <unordered_map>
+
+#include "config/formats/pitch_name.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+// Few players or keyboards reach the top of the velocity scale on every note.
+constexpr int hard_velocity = 110;
+
+// What to say of a pattern, as the rest of a sentence that begins with its name.
+using Remark = std::optional<std::string>;
+
+Remark too_short(const Pattern& pattern, const Show& /*show*/) {
+  if (pattern.notes.size() > 3 || pattern.options.transpose != Transpose::any) return std::nullopt;
+  return fmt::format(
+      "has only {} and may be played in any key, so ordinary playing will fire it by chance. "
+      "Add notes, or set transpose = false",
+      count_of(pattern.notes.size(), "note"));
+}
+
+Remark too_little_time(const Pattern& pattern, const Show& /*show*/) {
+  const PatternOptions& options = pattern.options;
+  if (options.within == never) return std::nullopt;
+  const double within = to_seconds(options.within);
+  Time written{};
+  int steps = 0;
+  for (std::size_t index = 1; index < pattern.notes.size(); ++index) {
+    const Time gap = pattern.notes[index].onset - pattern.notes[index - 1].onset;
+    if (gap > Time::zero()) ++steps;
+    if (!pattern.notes[index].after_pause) written += gap;
+  }
+  if (!pattern.has_rhythm) {
+    constexpr double most_notes_a_second = 16;
+    if (steps / within <= most_notes_a_second) return std::nullopt;
+    return fmt::format("must be played at {:.0f} notes a second to fit within = {:g} s. Raise within", steps / within,
+                       within);
+  }
+  const double speed = to_seconds(written) / within;
+  if (speed <= 1) return std::nullopt;
+  return fmt::format("lasts {:g} s as written, so within = {:g} s {}. Raise within", to_seconds(written), within,
+                     speed > options.tempo_range.fastest
+                         ? "is too short at any tempo in its tempo_range and it can never fire"
+                         : fmt::format("lets it fire only when played at least {:.3g} times as fast", speed));
+}
+
+Remark too_loud(const Pattern& pattern, const Show& /*show*/) {
+  if (pattern.options.min_velocity < hard_velocity) return std::nullopt;
+  return fmt::format("has min_velocity = {}, which few players reach on every note. Lower it",
+                     pattern.options.min_velocity);
+}
+
+Remark no_spread(const Pattern& pattern, const Show& /*show*/) {
+  const bool has_chord = std::ranges::adjacent_find(pattern.notes, {}, &PatternNote::onset) != pattern.notes.end();
+  if (!has_chord || pattern.options.spread >= std::chrono::milliseconds(10)) return std::nullopt;
+  return fmt::format("has spread = {:g} s, but hands strike a chord less evenly than that. Raise it",
+                     to_seconds(pattern.options.spread));
+}
+
+Remark out_of_range(const Pattern& pattern, const Show& show) {
+  const auto [low, high] = std::ranges::minmax(pattern.notes, {}, &PatternNote::pitch);
+  for (const InputConfig& input : show.inputs) {
+    for (int shift = input.filter.lowest - low.pitch; shift <= input.filter.highest - high.pitch; ++shift) {
+      if (allows(pattern.options.transpose, shift)) return std::nullopt;
+    }
+  }
+  if (show.inputs.empty()) return std::nullopt;
+  return fmt::format(
+      "spans {} to {}, which fits in no input's key range, so it can never be heard whole. Widen a range",
+      pitch_name(low.pitch), pitch_name(high.pitch));
+}
+
+Remark repeats_too_fast(const Pattern& pattern, const Show& show) {
+  if (!pattern.has_rhythm) return std::nullopt;
+  Time doubling = show.inputs.empty() ? NoteFilter().doubling : never;
+  for (const InputConfig& input : show.inputs) doubling = std::min(doubling, input.filter.doubling);
+  std::array<std::optional<Time>, Pitch::count> struck;
+  for (const PatternNote& note : pattern.notes) {
+    auto& previous = struck[note.pitch.number()];
+    if (previous && note.onset - *previous < doubling) {
+      return fmt::format("repeats {} after {:g} s, which is heard as one note. Check its durations, or lower doubling",
+                         pitch_name(note.pitch), to_seconds(note.onset - *previous));
+    }
+    previous = note.onset;
+  }
+  return std::nullopt;
+}
+
+constexpr std::array pattern_checks{too_short, too_little_time, too_loud, no_spread, out_of_range, repeats_too_fast};
+
+// Finds an earlier pattern that one and the same playing would fire.
+class Twins {
+ public:
+  Remark remark_on(const Pattern& pattern) {
+    std::vector<const Pattern*>& alike = by_shape_[shape_of(pattern)];
+    for (const Pattern* other : alike) {
+      if (!share_a_key(pattern, *other) || !share_a_rhythm(pattern, *other)) continue;
+      return fmt::format("is {} pattern {}, so one playing fires both. Remove one, or tell them apart",
+                         pattern.notes[0].pitch == other->notes[0].pitch ? "identical to" : "a transposition of",
+                         in_quotes(other->name));
+    }
+    if (alike.size() < most_compared) alike.push_back(&pattern);
+    return std::nullopt;
+  }
+
+ private:
+  static constexpr std::size_t most_compared = 256;
+
+  // The intervals, and which notes sound together.
+  static std::string shape_of(const Pattern& pattern) {
+    std::string shape;
+    for (std::size_t index = 1; index < pattern.notes.size(); ++index) {
+      shape += static_cast<char>(pattern.notes[index].pitch - pattern.notes[0].pitch);
+      shape += pattern.notes[index].onset == pattern.notes[index - 1].onset ? '=' : ' ';
+    }
+    return shape;
+  }
+
+  static bool share_a_key(const Pattern& a, const Pattern& b) {
+    const int shift = a.notes[0].pitch - b.notes[0].pitch;
+    return allows(a.options.transpose, shift) || allows(b.options.transpose, shift);
+  }
+
+  static bool share_a_rhythm(const Pattern& a, const Pattern& b) {
+    const double a_length = to_seconds(a.notes.back().onset);
+    const double b_length = to_seconds(b.notes.back().onset);
+    if (!a.has_rhythm || !b.has_rhythm || a_length == 0) return true;
+    const TempoRange& a_range = a.options.tempo_range;
+    const TempoRange& b_range = b.options.tempo_range;
+    if (a_length / a_range.fastest > b_length / b_range.slowest) return false;
+    if (b_length / b_range.fastest > a_length / a_range.slowest) return false;
+    return std::ranges::equal(a.notes, b.notes, [&](const PatternNote& x, const PatternNote& y) {
+      return std::abs(to_seconds(x.onset) * b_length / a_length - to_seconds(y.onset)) < 0.02;
+    });
+  }
+
+  std::unordered_map<std::string, std::vector<const Pattern*>> by_shape_;
+};
+
+void advise_on_connections(const Show& show, std::vector<Advice>& advice) {
+  const auto say = [&](std::string message) { advice.push_back({"", std::move(message)}); };
+  for (auto input = show.inputs.begin(); input != show.inputs.end(); ++input) {
+    if (input->filter.min_velocity >= hard_velocity) {
+      say(fmt::format("input {} has min_velocity = {}, which leaves out most notes. Lower it.", in_quotes(input->name),
+                      input->filter.min_velocity));
+    }
+    const auto twin = std::find_if(show.inputs.begin(), input, [&](const InputConfig& other) {
+      return other.source == input->source && other.filter == input->filter;
+    });
+    if (twin != input) {
+      say(fmt::format("input {} hears the same notes as input {}, so every match comes twice. Remove one.",
+                      in_quotes(input->name), in_quotes(twin->name)));
+    }
+  }
+  for (auto output = show.outputs.begin(); output != show.outputs.end(); ++output) {
+    const auto twin = std::ranges::find(show.outputs.begin(), output, output->target, &OutputConfig::target);
+    if (twin != output) {
+      say(fmt::format("output {} goes to the same place as output {}, which gets every match twice. Remove one.",
+                      in_quotes(output->name), in_quotes(twin->name)));
+    }
+  }
+  if (show.patterns.empty()) say("the show has no [[pattern]], so nothing can match. Add one.");
+  if (show.inputs.empty()) say("the show has no [[input]], so only `scan` can use it. Add one to run it live.");
+  if (!show.inputs.empty() && show.outputs.empty() && !show.server.listen) {
+    say("the show has no [[output]] and no [server], so matches are only printed. Add one to tell other programs.");
+  }
+}
+
+}  // namespace
+
+std::vector<Advice> advise(const Show& show) {
+  std::vector<Advice> advice;
+  Twins twins;
+  for (const Pattern& pattern : show.patterns) {
+    const auto say = [&](const Remark& remark) {
+      if (remark) advice.push_back({pattern.name, fmt::format("pattern {} {}.", in_quotes(pattern.name), *remark)});
+    };
+    for (const auto check : pattern_checks) say(check(pattern, show));
+    say(twins.remark_on(pattern));
+  }
+  advise_on_connections(show, advice);
+  return advice;
+}
+
+}  // namespace notecue

@@ -1,0 +1,129 @@
+#include "daemon/cli/check.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "config/formats/pitch_name.hpp"
+#include "config/input_error.hpp"
+#include "config/show/address.hpp"
+#include "config/show/advice.hpp"
+#include "config/show/load_show.hpp"
+#include "config/show/pattern_keys.hpp"
+#include "config/text.hpp"
+#include "daemon/cli/print.hpp"
+#include "daemon/log.hpp"
+#include "daemon/outputs/event_json.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr std::size_t steps_shown = 12;
+
+void check_file_inputs(const Show& show, const Warn& warn) {
+  for (const InputConfig& input : show.inputs) {
+    const auto* file = std::get_if<FileSource>(&input.source);
+    if (file == nullptr) continue;
+    const auto is_heard = [&](const Note& note) { return !note.is_release() && input.filter.admits(note); };
+    bool any_heard = false;
+    try {
+      for_each_recording(
+          file->path, [&](Recording&& take) { any_heard = any_heard || std::ranges::any_of(take.notes, is_heard); },
+          warn);
+    } catch (const InputError& error) {
+      throw InputError(input.place, error);
+    }
+    if (!any_heard) {
+      warn("input " + in_quotes(input.name) +
+           " hears no note of its file. Check its channels, range and min_velocity.");
+    }
+  }
+}
+
+JsonLine line_of_kind(std::string_view kind) { return JsonLine().text("kind", kind); }
+
+void print_json(const Show& show) {
+  for (const InputConfig& input : show.inputs) {
+    print(line_of_kind("input").text("name", input.name).text("from", to_string(input.source)).line());
+  }
+  for (const Pattern& pattern : show.patterns) {
+    const Transpose transpose = pattern.options.transpose;
+    JsonLine json = line_of_kind("pattern");
+    json.text("name", pattern.name).text("model", name_of(pattern.options.model));
+    json.integer("notes", std::ssize(pattern.notes)).flag("rhythm", pattern.has_rhythm);
+    if (pattern.has_rhythm) json.seconds("seconds", pattern.notes.back().onset);
+    if (transpose == Transpose::octaves) {
+      json.text("transpose", name_of(transpose));
+    } else {
+      json.flag("transpose", transpose == Transpose::any);
+    }
+    print(json.text("outline", outline_of(pattern)).line());
+  }
+  for (const OutputConfig& output : show.outputs) {
+    print(line_of_kind("output").text("name", output.name).text("to", to_string(output.target)).line());
+  }
+  if (show.server.listen) print(line_of_kind("server").text("listen", to_string(*show.server.listen)).line());
+}
+
+std::string filter_text(const NoteFilter& filter) {
+  const NoteFilter usual;
+  std::string text;
+  if (filter.channels != usual.channels) text += "; channel " + channels_text(filter.channels);
+  if (filter.lowest != usual.lowest || filter.highest != usual.highest) {
+    text += fmt::format("; {} to {}", pitch_name(filter.lowest), pitch_name(filter.highest));
+  }
+  if (filter.min_velocity != usual.min_velocity) text += fmt::format("; velocity from {}", filter.min_velocity);
+  return text;
+}
+
+std::string pattern_text(const Pattern& pattern) {
+  const Transpose transpose = pattern.options.transpose;
+  const Time length = pattern.notes.back().onset;
+  std::string timing = pattern.has_rhythm ? fmt::format("over {:.2f} s", to_seconds(length)) : "in any rhythm";
+  if (length == Time::zero()) timing = "together";
+  const char* keys = transpose == Transpose::any ? "any key" : transpose == Transpose::none ? "this key" : "any octave";
+  return fmt::format("{} {}, in {} ({}): {}", count_of(pattern.notes.size(), "note"), timing, keys,
+                     name_of(pattern.options.model), outline_of(pattern, steps_shown));
+}
+
+void print_text(const Show& show) {
+  const auto row = [](std::string_view kind, std::string_view name, const std::string& text) {
+    print(fmt::format("{:8} {:16} {}\n", kind, printable(name), printable(text)));
+  };
+  for (const InputConfig& input : show.inputs)
+    row("input", input.name, to_string(input.source) + filter_text(input.filter));
+  for (const Pattern& pattern : show.patterns) row("pattern", pattern.name, pattern_text(pattern));
+  for (const OutputConfig& output : show.outputs) row("output", output.name, to_string(output.target));
+  if (show.server.listen) row("server", "", to_string(*show.server.listen));
+}
+
+}  // namespace
+
+int check_command(const CheckOptions& options) {
+  std::vector<Advice> advice;
+  const Warn warn = [&](std::string_view message) { advice.push_back({"", std::string(message)}); };
+  const Show show = load_show(options.show, warn);
+  check_file_inputs(show, warn);
+  std::ranges::move(advise(show), std::back_inserter(advice));
+
+  if (options.json) {
+    print_json(show);
+    for (const Advice& warning : advice) {
+      JsonLine json = line_of_kind("warning");
+      if (!warning.pattern.empty()) json.text("pattern", warning.pattern);
+      print(json.text("message", warning.message).line());
+    }
+    JsonLine summary = line_of_kind("summary").text("file", options.show).flag("valid", true);
+    print(summary.integer("patterns", std::ssize(show.patterns)).integer("warnings", std::ssize(advice)).line());
+    return 0;
+  }
+  print_text(show);
+  flush_output();
+  for (const Advice& warning : advice) log::warn(warning.message);
+  print(fmt::format("{} is valid: {}, {}, {}{}.\n", printable(options.show), count_of(show.inputs.size(), "input"),
+                    count_of(show.patterns.size(), "pattern"), count_of(show.outputs.size(), "output"),
+                    advice.empty() ? "" : "; " + count_of(advice.size(), "warning")));
+  return 0;
+}
+
+}  // namespace notecue
