@@ -24,7 +24,7 @@ function(notecue_suite folder)
 endfunction()
 
 notecue_suite(matchers LINK hwy::hwy)
-#notecue_suite(config LINK notecue_config)
+notecue_suite(config LINK notecue_config)
 
 #notecue_suite(daemon LINK notecue_daemon LABELS threads)
 

@@ -170,7 +170,7 @@ class Reader {
     while (at != nowhere && at + chunk_head <= bytes_.size()) {
       const std::string_view kind = bytes_.substr(at, 4);
       if (kind == "MTrk") {
-        at = read_track(at + chunk_head, track_end(at));
+        at = read_track(at);
       } else if (kind == "MThd") {
         return damage(at, "a second MIDI file begins here, and is not read");
       } else {
@@ -190,18 +190,19 @@ class Reader {
   }
 
   // Returns where to look for the next chunk.
-  std::size_t read_track(std::size_t begin, std::size_t end) {
+  std::size_t read_track(std::size_t start) {
     file_.track_names.emplace_back();
     if (format_ != 2) {
       tick_ = 0;
     } else if (!in_frames_) {
       tempos_.push_back({tick_, default_beat});
     }
-    at_ = begin;
-    end_ = end;
+    at_ = start + chunk_head;
+    end_ = track_end(start);
     running_status_ = 0;
-    while (at_ < end_ && read_event()) {
-    }
+    bool unfinished = true;
+    while (unfinished && at_ < end_) unfinished = read_event();
+    if (unfinished && end_ == bytes_.size() && chunk_end(start) > end_) damage(end_, "the file ends inside a track");
     const std::string_view rest = bytes_.substr(at_, end_ - at_);
     if (const std::size_t next = rest.find("MTrk"); next != nowhere) return at_ + next;
     if (rest.size() > end_of_track.size() && rest.ends_with(end_of_track)) {

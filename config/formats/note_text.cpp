@@ -53,6 +53,7 @@ class StepReader {
   // A word, or a whole chord with its duration.
   std::string_view take_token() {
     text_.remove_prefix(std::min(text_.find_first_not_of(separators), text_.size()));
+    if (text_.empty()) return text_;
     std::size_t from = 0;
     if (text_.starts_with('[')) {
       from = text_.find_first_of("[]", 1);
@@ -60,7 +61,11 @@ class StepReader {
         fail(take_word(text_, separators), "opens a chord that is not closed", "End it with ], as in [C4 E4 G4]:1");
       }
     }
-    const std::string_view token = text_.substr(0, text_.find_first_of(" \t\r\n,|[", from));
+    std::size_t end = text_.find_first_of(" \t\r\n,|[", from);
+    // The decimal comma of "C4:1,5" must not be taken for a separator before note number 5.
+    const bool comma = end < text_.size() - 1 && text_[end] == ',' && text_[end + 1] >= '0' && text_[end + 1] <= '9';
+    if (comma && text_.find(':', from) < end) end = text_.find_first_of(white_space, end);
+    const std::string_view token = text_.substr(0, end);
     text_.remove_prefix(token.size());
     return token;
   }

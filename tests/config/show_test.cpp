@@ -1,0 +1,345 @@
+#include <catch2/catch.hpp>
+
+#include "config/formats/note_text.hpp"
+#include "config/formats/pitch_name.hpp"
+#include "config/show/address.hpp"
+#include "config/show/advice.hpp"
+#include "config/show/load_show.hpp"
+#include "config/show/read_patterns.hpp"
+#include "tests/config/error_of.hpp"
+#include "tests/support/midi_bytes.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace notecue::test {
+namespace {
+
+using Catch::Contains;
+using namespace std::chrono_literals;
+using Row = std::pair<std::string, std::string>;
+
+// "0:60 500:62 ?1000:64": milliseconds and pitches, with a question mark after a free pause.
+std::string notes_of(const Pattern& pattern) {
+  std::string text;
+  for (const PatternNote& note : pattern.notes) {
+    text += std::string(text.empty() ? "" : " ") + (note.after_pause ? "?" : "") +
+            std::to_string(note.onset.count() / 1000) + ":" + std::to_string(note.pitch.number());
+  }
+  return pattern.has_rhythm ? text : text + " (no rhythm)";
+}
+
+struct Folder : Scratch {
+  Folder() {
+    write("theme.mid", midi_file_of({{},
+                                     {{1000, 64}, {1020, 60}, {1030, 67}, {1040, 67, 2}, {1045, 72}, {2000, 74}},
+                                     {{1000, 36, 10}, {1500, 48, 3}, {1750, 38, 10}, {2500, 50, 3}}}));
+    write("named.mid", midi_header(1, 2, 96) + midi_track("00 FF 03 05 46 6C F6 74 65 00 90 48 40 60 90 4A 40") +
+                           midi_track("00 FF 03 02 83 73 00 91 30 40"));
+    write("drums.mid", midi_file_of({{{0, 36, 10}, {500, 38, 10}}}));
+    write("silent.mid", midi_file_of({{}}));
+    write("tunes.tsv", "id\tpitches\tonsets\nreel\t60 62 64\t480 720 960\n7\t67 65 64\t\n");
+  }
+
+  [[nodiscard]] Show load(const std::string& text, const std::vector<std::string>& settings = {}) const {
+    return load_show(write("show.toml", text), {}, settings);
+  }
+};
+
+std::string pattern(const std::string& notes, const std::string& keys = "", const std::string& name = "p") {
+  return "[[pattern]]\nname = '" + name + "'\nnotes = '" + notes + "'\n" + keys + "\n";
+}
+std::string with_key(const std::string& keys) { return pattern("C4 D4 E4 G4", keys); }
+std::string from_file(const std::string& file, const std::string& keys = "") {
+  return "[[pattern]]\nfile = '" + file + "'\n" + keys + "\n";
+}
+std::string input(const std::string& from, const std::string& keys = "") {
+  return "[[input]]\nfrom = '" + from + "'\n" + keys + "\n";
+}
+std::string output(const std::string& to) { return "[[output]]\nto = '" + to + "'\n"; }
+
+TEST_CASE("every pitch can be read back from its name") {
+  for (int number = 0; number < Pitch::count; ++number) CHECK(parse_pitch(pitch_name(Pitch(number))) == Pitch(number));
+}
+
+TEST_CASE("note text") {
+  const auto [text, notes] = GENERATE(values<Row>({
+      {"G4:1/2 G4:1/2 G4:1/2 Eb4:2", "0:67 250:67 500:67 750:63"},
+      {"C4 E4 G4", "0:60 500:64 1000:67 (no rhythm)"},
+      {"c#4, bb3 | B#3 Cb4\nF##2 E♭4 0 127", "0:61 500:58 1000:60 1500:59 2000:43 2500:63 3000:0 3500:127 (no rhythm)"},
+      {"60:1.5 62:.25 64:3/4 65", "0:60 750:62 875:64 1250:65"},
+      {"C4:1/3 D4:1/3 E4:1/3 F4:1", "0:60 166:62 333:64 500:65"},
+      {"r:4 r:? C4:1 r:1 r:1/2 D4:1 r:2 r:?", "0:60 1250:62"},
+      {"[G4 C4 E4]:2 [D4,F4]", "0:60 0:64 0:67 1000:62 1000:65"},
+      {"[ C4 E4 ][D4 F4]", "0:60 0:64 500:62 500:65 (no rhythm)"},
+      {"C4:2 r:? [E4 G4]:1 C5", "0:60 ?1000:64 ?1000:67 1500:72"},
+      {"C4:1 r:? r:1 D4", "0:60 ?1000:62"},
+      {"C4 r:? D4 r E4", "0:60 ?500:62 1000:64 (no rhythm)"},
+  }));
+  CHECK(notes_of(parse_note_text(text, 120, {}, [](std::string_view message) { FAIL(message); })) == notes);
+}
+
+TEST_CASE("a note without a duration among others takes the one before it, with a warning") {
+  std::string warnings;
+  const Pattern mixed =
+      parse_note_text("C4 D4:1/2 E4 F4", 60, {}, [&](std::string_view message) { warnings += message; });
+  CHECK(notes_of(mixed) == "0:60 1000:62 1500:64 2000:65");
+  CHECK_THAT(warnings, Contains("\"C4\" has no duration"));
+}
+
+TEST_CASE("patterns from files") {
+  const auto [text, notes] = GENERATE(values<Row>({
+      {from_file("theme.mid"), "0:60 0:64 0:67 45:72 500:48 1000:74 1500:50"},
+      {from_file("theme.mid", "track = 3"), "0:48 1000:50"},
+      {from_file("theme.mid", "channel = 10"), "0:36 750:38"},
+      {from_file("theme.mid", "track = 3\nchannel = 'all'"), "0:36 500:48 750:38 1500:50"},
+      {from_file("theme.mid", "channel = [2, 3]"), "0:67 460:48 1460:50"},
+      {from_file("theme.mid", "track = 2\nrhythm = false"), "0:60 0:64 0:67 500:72 1000:74 (no rhythm)"},
+      {from_file("named.mid", "track = 'flöte'"), "0:72 500:74"},
+      {from_file("tunes.tsv", "row = 'reel'"), "0:60 250:62 500:64"},
+      {from_file("tunes.tsv", "row = 7"), "0:67 500:65 1000:64 (no rhythm)"},
+  }));
+  INFO(text);
+  const Show show = Folder().load(text);
+  REQUIRE(show.patterns.size() == 1);
+  CHECK(notes_of(show.patterns[0]) == notes);
+}
+
+TEST_CASE("a pattern from a file is named after it, or after its row") {
+  const Folder folder;
+  const Show show =
+      folder.load(from_file("theme.mid") + from_file("tunes.tsv") + from_file("tunes.tsv", "row = 7\nname = 'x'"));
+  std::string names;
+  for (const Pattern& each : show.patterns) names += each.name + " ";
+  CHECK(names == "theme reel 7 x ");
+
+  std::vector<std::filesystem::path> paths{folder.path() / "theme.mid", folder.path() / "tunes.tsv"};
+  CHECK(load_patterns(paths) == std::vector(show.patterns.begin(), show.patterns.end() - 1));
+  paths.push_back(folder.write("more/theme.MID", midi_file_of({{{0, 60}, {500, 62}}})).parent_path());
+  CHECK_THAT(error_of([&] { load_patterns(paths); }),
+             Contains("more/theme.MID: there is already a pattern named \"theme\""));
+}
+
+TEST_CASE("every pattern key means the same in [defaults], [[pattern]] and --set") {
+  const std::vector<std::string> settings{"model='follow'", "transpose='octaves'",  "sensitivity=1",     "within=2.5",
+                                          "max_extra=0",    "min_velocity=40",      "require_last=true", "spread=0.05",
+                                          "max_pause=30",   "tempo_range=[0.5, 2]", "inversion=true",    "tempo=60"};
+  std::string keys;
+  for (const std::string& setting : settings) keys += setting + "\n";
+  const Folder folder;
+  const Pattern read = folder.load(pattern("C4:1 D4", keys)).patterns.at(0);
+  CHECK(read.options ==
+        PatternOptions{Model::follow, Transpose::octaves, 1, 2500ms, 0, 40, true, 50ms, 30s, {0.5, 2}, true});
+  CHECK(notes_of(read) == "0:60 1000:62");
+  CHECK(folder.load("[defaults]\n" + keys + pattern("C4:1 D4")).patterns.at(0) == read);
+  CHECK(folder.load(pattern("C4:1 D4"), settings).patterns.at(0) == read);
+}
+
+TEST_CASE("--set overrides a pattern, which overrides the defaults") {
+  const std::string text = "[defaults]\nsensitivity = 0.1\nwithin = 3\nmax_extra = 2\ntrack = 2\ntranspose = false\n" +
+                           with_key("sensitivity = 0.2\nwithin = inf\nmax_extra = inf");
+  PatternOptions expected;
+  expected.sensitivity = 0.2;
+  expected.transpose = Transpose::none;
+  CHECK(Folder().load(text).patterns.at(0).options == expected);
+  expected.sensitivity = 0.3;
+  expected.transpose = Transpose::octaves;
+  expected.tempo_range = {0.8, 1.25};
+  CHECK(Folder().load(text, {"sensitivity=.3", "transpose = octaves", "tempo_range=0.8,1.25"}).patterns.at(0).options ==
+        expected);
+}
+
+TEST_CASE("a bad --set is refused even if there is no pattern") {
+  const Row row = GENERATE(values<Row>({
+      {"sensitivity", "--set sensitivity: there is no value"},
+      {"sensitivty=1", "Perhaps you meant \"sensitivity\""},
+      {"sensitivity=high", "--set sensitivity=high: sensitivity cannot be the text \"high\""},
+      {"sensitivity=", "sensitivity cannot be"},
+      {"name=x", "unknown key \"name\""},
+  }));
+  CHECK_THAT(error_of([&] { (void)Folder().load("", {row.first}); }), Contains(row.second));
+}
+
+TEST_CASE("inputs, outputs and the server") {
+  const Folder folder;
+  const Show show = folder.load(
+      "\xEF\xBB\xBFversion = 1\r\n[server]\r\nlisten = 'unix:cue.sock'\r\n" +
+      input("midi:Key station",
+            "nth = 2\napi = 'JACK'\nchannels = [1, 10]\nrange = ['C2', 72]\nmin_velocity = 9\ndoubling = 0") +
+      input("midi:Key station", "channel = 3") + input("virtual:in", "api = 'alsa'") +
+      input("device:/dev/ttyAMA0", "baud = 31250") + input("udp://[::1]:5006", "name = 'in'") +
+      input("osc.udp://localhost:5007/") + input("file:takes/a.mid", "speed = 4\nloop = true") +
+      output("osc.udp://127.0.0.1:9000"));
+  std::vector<Source> sources;
+  std::string names;
+  for (const InputConfig& each : show.inputs) {
+    sources.push_back(each.source);
+    names += each.name + "|";
+  }
+  CHECK(names == "Key station|Key station 2|in 2|ttyAMA0|in|osc.udp://localhost:5007|a.mid|");
+  CHECK(sources == std::vector<Source>{MidiPortSource{"Key station", 2, MidiApi::jack}, MidiPortSource{"Key station"},
+                                       VirtualPortSource{"in", MidiApi::alsa}, DeviceSource{"/dev/ttyAMA0", 31250},
+                                       UdpSource{{"::1", 5006}}, OscSource{{"localhost", 5007}},
+                                       FileSource{folder.path() / "takes/a.mid", 4, true}});
+  CHECK(show.inputs[0].filter == NoteFilter{0x201, Pitch(36), Pitch(72), 9, 0s});
+  CHECK(show.inputs[1].filter.channels == channel_bit(3));
+  CHECK(show.inputs[2].filter == NoteFilter());
+  CHECK(show.inputs[0].place == (folder.path() / "show.toml:4:1").string());
+  CHECK(to_string(show.inputs[4].source) == "udp://[::1]:5006");
+  CHECK(show.outputs.at(0).target == Target(OscUdpTarget{{"127.0.0.1", 9000}}));
+  CHECK(show.server.listen == SocketAddress(folder.path() / "cue.sock"));
+  CHECK(to_string(parse_socket_address("tcp://127.0.0.1:7400", "here")) == "tcp://127.0.0.1:7400");
+}
+
+TEST_CASE("a bad show is refused with the place, the cause and the cure") {
+  std::string too_long;
+  for (int note = 0; note < 257; ++note) too_long += "C4 ";
+  const std::vector<Row> rows{
+      {"version = 2\n[future]", "show.toml:1:11: this show file is of a later version"},
+      {"[[pattern]]\nname = fate", "show.toml:2:"},
+      {"x = \"C:\\music\"", "forward slashes"},
+      {"[[patterns]]", "show.toml:1:3: unknown key \"patterns\". Perhaps you meant \"pattern\""},
+      {"sensitivity = 1", "Put it under [defaults]"},
+      {"[pattern]\nname = 'a'", "Write [[pattern]], in double brackets"},
+      {"[pattern]\n[pattern]", "in double brackets"},
+      {"input = ['midi:a']", "Write [[input]]"},
+      {"[[server]]", "Write [server], in single brackets"},
+      {"[defaults]\nnotes = 'C4 D4'", "show.toml:2:1: unknown key \"notes\" in defaults"},
+      {midi_file_of({{}}), "this is a MIDI file"},
+      {with_key("  tranpsose = true"),
+       "show.toml:4:3: unknown key \"tranpsose\" in pattern. Perhaps you meant \"transpose\""},
+      {with_key("velocity = 3"), "Perhaps you meant \"min_velocity\""},
+      {with_key("colour = 3"), "Use one of name, notes, file"},
+      {with_key("model = 'folow'"), "show.toml:4:9: unknown model \"folow\". Perhaps you meant \"follow\""},
+      {with_key("transpose = 'octave'"), "Perhaps you meant \"octaves\""},
+      {with_key("transpose = 12"), "Write true, false or \"octaves\""},
+      {with_key("sensitivity = nan"), "show.toml:4:15: sensitivity cannot be nan. Write a number from 0 to 1."},
+      {with_key("sensitivity = 50"), "sensitivity cannot be 50"},
+      {with_key("within = -inf"), "within cannot be -inf"},
+      {with_key("within = '2s'"), "without quotes or a unit"},
+      {with_key("max_pause = 1e300"), "max_pause cannot be"},
+      {with_key("spread = inf"), "spread cannot be inf"},
+      {with_key("max_extra = 1.5"), "Write a whole number"},
+      {with_key("max_extra = 4294967297"), "max_extra cannot be 4294967297"},
+      {with_key("tempo = 0"), "tempo cannot be 0"},
+      {with_key("require_last = 'yes'"), "true or false"},
+      {with_key("tempo_range = [2, 1]"), "wrong way round"},
+      {with_key("tempo_range = [80, 120]"), "show.toml:4:16: tempo_range cannot be 80"},
+      {with_key("tempo_range = 2"), "two speeds"},
+      {with_key("track = 1"), "track does not apply"},
+      {with_key("channel = 1"), "an [[input]] chooses"},
+      {with_key("file = 'theme.mid'"), "both notes and a file"},
+      {with_key("") + with_key(""), "show.toml:5:1: there is already a pattern named \"p\""},
+      {"[[pattern]]\nname = 'a'", "this pattern has no \"notes\""},
+      {"[[pattern]]\nnotes = 'C4 D4'", "this pattern has no \"name\""},
+      {"[[pattern]]\nnotes = [60, 62]", "as one text"},
+      {pattern("C4 D4", "", " "), "name cannot be"},
+      {pattern(""), "it has no notes. Give it at least 2."},
+      {pattern("C4 r:1"), "it has one note"},
+      {pattern(too_long), "it has 257 notes"},
+      {pattern("C4 H4"), "show.toml:3:13: \"H4\" is not a note"},
+      {pattern("C4 ♭ C"), "show.toml:3:13: \"♭\""},
+      {pattern("E♭4 C4 C"), "show.toml:3:17: \"C\" is not a note. Write a name with its octave"},
+      {"[[pattern]]\nnotes = '''\r\n  C4 D4\r\n  E4 G#9'''", "show.toml:4:6: \"G#9\""},
+      {pattern("C4 -1"), "\"-1\" is not a note"},
+      {pattern("C4:0 D4"), "\"C4:0\" has no valid duration"},
+      {pattern("C4:1/0 D4"), "no valid duration"},
+      {pattern("C4:-1/-2 D4"), "no valid duration"},
+      {pattern("C4:nan D4"), "no valid duration"},
+      {pattern("C4: D4"), "no valid duration"},
+      {pattern("C4:1,5 D4:1"), "\"C4:1,5\" has no valid duration"},
+      {pattern("C4 :1 D4"), "a duration with no note"},
+      {pattern("C4:? D4"), "C4:1 r:?"},
+      {pattern("[C4 E4"), "not closed"},
+      {pattern("[C4 [E4]]"), "not closed"},
+      {pattern("C4 E4]"), "not opened"},
+      {pattern("[C4 E4]2 G4"), "no valid duration"},
+      {pattern("[C4:1 E4]"), "inside a chord"},
+      {pattern("[C4 60]"), "twice"},
+      {pattern("[] C4"), "no notes"},
+      {from_file("none.mid"), "show.toml:2:8: there is no file"},
+      {from_file("silent.mid"), "\"silent.mid\" has no notes"},
+      {from_file("drums.mid"), "set channel = 10"},
+      {from_file("theme.mid", "track = 1"), "track 2 (6 notes on channels 1, 2); track 3 (4 notes on channels 3, 10)"},
+      {from_file("theme.mid", "track = 0"), "track cannot be 0"},
+      {from_file("theme.mid", "channel = 5"), "no notes on channel 5"},
+      {from_file("named.mid", "track = 'Oboe'"), "track 1 \"Flöte\" (2 notes on channel 1); track 2 \"?s\""},
+      {from_file("theme.mid", "tempo = 90"), "tempo does not apply"},
+      {from_file("theme.mid", "row = 'a'"), "row does not apply"},
+      {from_file("tunes.tsv", "track = 1"), "track does not apply"},
+      {from_file("tunes.tsv", "row = 'real'"), "Perhaps you meant \"reel\""},
+      {from_file("tunes.tsv", "name = 'x'"), "one name cannot serve"},
+      {"[[input]]\nname = 'a'", "this input has no \"from\""},
+      {input("Keystation"), "Use one of midi:NAME, virtual:NAME"},
+      {input("osc://127.0.0.1:1"), "Write osc.udp://HOST:PORT"},
+      {input("midi:"), "is incomplete"},
+      {input("udp://127.0.0.1"), "has no port"},
+      {input("udp://:5006"), "has no host"},
+      {input("udp://::1:5006"), "brackets"},
+      {input("udp://127.0.0.1:65536"), "from 1 to 65535"},
+      {input("midi:a", "speed = 2"), "show.toml:3:1: speed applies only to file: inputs"},
+      {input("virtual:a", "nth = 2"), "nth applies only"},
+      {input("file:a", "api = 'jack'"), "api applies only"},
+      {input("file:a", "baud = 9600"), "baud applies only"},
+      {input("file:a", "speed = 0"), "speed cannot be 0"},
+      {input("midi:a", "channels = [0, 1]"), "show.toml:3:13: channels cannot be 0"},
+      {input("midi:a", "channels = []"), "an empty list"},
+      {input("midi:a", "channels = 1\nchannel = 2"), "both channel and channels"},
+      {input("midi:a", "range = ['C5', 'C2']"), "wrong way round"},
+      {input("midi:a", "range = 'C2-C5'"), "the lowest and the highest key"},
+      {input("midi:a", "name = 'x'") + input("midi:b", "name = 'x'"), "already an input named \"x\""},
+      {output("udp://127.0.0.1:9000"), "Write osc.udp://HOST:PORT"},
+      {output("osc.udp://127.0.0.1:9000/cue"), "must end in a port"},
+      {"[server]\nlisten = 7400", "tcp://127.0.0.1:7400"},
+      {"[server]\nlisten = 'unix:" + std::string(200, 'x') + "'", "too long"},
+  };
+  const Folder folder;
+  for (const Row& row : rows) {
+    INFO(row.first);
+    CHECK_THAT(error_of([&] { (void)folder.load(row.first); }), Contains(row.second));
+  }
+  CHECK_THAT(error_of([&] { load_show(folder.path()); }), Contains("this is a folder"));
+  CHECK_THAT(error_of([&] { load_show(folder.path() / "none.toml"); }), Contains("there is no such file"));
+}
+
+TEST_CASE("advice on shows that will misfire, and none on their sound neighbours") {
+  const std::string keys = input("midi:a");
+  const std::string left_hand = input("midi:a", "range = ['C2', 'B3']");
+  const std::string slow = "C4:2 D4:2 E4:2 G4";
+  const std::vector<Row> rows{
+      {keys + with_key(""), ""},
+      {keys, "no [[pattern]]"},
+      {with_key(""), "no [[input]]"},
+      {keys + keys + with_key(""), "hears the same notes"},
+      {keys + left_hand + with_key(""), ""},
+      {keys + with_key("") + output("osc.udp://127.0.0.1:9000"), "goes to the same place"},
+      {keys + pattern("C4 D4 E4"), "only 3 notes"},
+      {keys + pattern("C4 D4 E4", "transpose = false"), ""},
+      {keys + pattern(slow, "within = 0.5"), "can never fire"},
+      {keys + pattern(slow, "within = 2"), "at least 1.5 times as fast"},
+      {keys + pattern(slow, "within = 4"), ""},
+      {keys + with_key("within = 0.1"), "30 notes a second"},
+      {keys + with_key("within = 1"), ""},
+      {keys + with_key("min_velocity = 120"), "few players reach"},
+      {input("midi:a", "min_velocity = 120") + with_key(""), "leaves out most notes"},
+      {keys + pattern("[C4 E4 G4 C5]", "spread = 0"), "less evenly"},
+      {left_hand + with_key("transpose = false"), "fits in no input's key range"},
+      {left_hand + with_key("transpose = 'octaves'"), ""},
+      {left_hand + pattern("C2 D3 E4 G4"), "spans C2 to G4"},
+      {keys + pattern("C4:1/32 C4:1 E4:1 G4"), "heard as one note"},
+      {keys + with_key("") + pattern(slow, "", "q"), R"("q" is identical to pattern "p")"},
+      {keys + with_key("") + pattern("D4 E4 F#4 A4", "", "q"), "a transposition of"},
+      {keys + with_key("transpose = false") + pattern("D4 E4 F#4 A4", "transpose = false", "q"), ""},
+      {keys + pattern(slow) + pattern("C4:1 D4:1 E4:1 G4", "", "q"), "identical"},
+      {keys + pattern(slow) + pattern("C4:3 D4:1 E4:2 G4", "", "q"), ""},
+  };
+  const Folder folder;
+  for (const auto& [text, expected] : rows) {
+    INFO(text);
+    const auto advice = advise(folder.load(text + output("osc.udp://127.0.0.1:9000")));
+    REQUIRE(advice.size() == (expected.empty() ? 0 : 1));
+    if (!expected.empty()) CHECK_THAT(advice[0].message, Contains(expected));
+  }
+  CHECK_THAT(advise(folder.load(keys + with_key(""))).at(0).message, Contains("no [[output]]"));
+}
+
+}  // namespace
+}  // namespace notecue::test
