@@ -10,8 +10,11 @@
 #include "daemon/cli/check.hpp"
 #include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/notes.hpp"
+#include "daemon/cli/ports.hpp"
 #include "daemon/cli/print.hpp"
+#include "daemon/cli/run.hpp"
 #include "daemon/cli/scan.hpp"
+#include "daemon/cli/watch.hpp"
 #include "daemon/log.hpp"
 
 namespace notecue {
@@ -118,11 +121,38 @@ void add_notes(CommandLine& line) {
   flags.add_option("FILE", options.file, "A MIDI file or melody table")->type_name("")->required();
 }
 
+void add_run(CommandLine& line) {
+  auto [flags, options] = line.add("run", run_command, "Listen to a show's inputs and send its matches",
+                                   "Runs until it is stopped, or until every input is a finished file.\n"
+                                   "Examples:\n"
+                                   "  notecue run show.toml\n"
+                                   "  notecue run --json show.toml > events.jsonl");
+  flags.add_option("SHOW", options.show, "The show file")->type_name("")->required();
+}
+
+void add_ports(CommandLine& line) {
+  line.add("ports", ports_command, "List the MIDI ports of ALSA and JACK", "Example:\n  notecue ports");
+}
+
+void add_watch(CommandLine& line) {
+  auto [flags, options] = line.add("watch", watch_command, "Print the events of a running daemon",
+                                   "Examples:\n"
+                                   "  notecue watch -c show.toml\n"
+                                   "  notecue watch --json unix:/run/notecue/events");
+  auto* address = flags.add_option("ADDRESS", options.address, "tcp://HOST:PORT or unix:PATH");
+  address->type_name("")->capture_default_str();
+  auto* show = flags.add_option("-c,--config", options.show, "Take the address from this show file");
+  show->type_name("SHOW")->excludes(address);
+}
+
 int run_program(int argc, char** argv) {
   CommandLine line;
+  add_run(line);
   add_scan(line);
   add_check(line);
   add_notes(line);
+  add_ports(line);
+  add_watch(line);
   const int status = line.run(argc, argv);
   flush_output();
   return status;

@@ -1,0 +1,45 @@
+#include "daemon/cli/ports.hpp"
+
+#include <fmt/core.h>
+
+#include "config/text.hpp"
+#include "daemon/cli/print.hpp"
+#include "daemon/inputs/port_choice.hpp"
+#include "daemon/log.hpp"
+#include "daemon/outputs/event_json.hpp"
+
+namespace notecue {
+namespace {
+
+void print_port(const MidiPort& port, bool json) {
+  const char* api = port.api == MidiApi::alsa ? "alsa" : "jack";
+  if (json) return print(JsonLine().text("name", port.name).text("api", api).texts("aliases", port.aliases).line());
+  print(fmt::format("{}  {}\n", api, printable(port.name)));
+  for (const std::string& alias : port.aliases) print(fmt::format("        also {}\n", printable(alias)));
+}
+
+}  // namespace
+
+int ports_command(const PortsOptions& options) {
+  std::string no_alsa;
+  std::string no_jack;
+  bool found = false;
+  for (const auto& system : {open_alsa(no_alsa), open_jack(no_jack)}) {
+    if (!system) continue;
+    for (const MidiPort& port : system->ports()) {
+      if (is_own_port(port.name)) continue;
+      print_port(port, options.json);
+      found = true;
+    }
+  }
+  if (!no_alsa.empty() && !no_jack.empty()) {
+    log::warn(fmt::format("no MIDI ports: {}, and {}", no_alsa, no_jack));
+  } else if (!found) {
+    log::warn("no MIDI ports: plug in an instrument and switch it on" + (no_alsa.empty() ? "" : "; " + no_alsa));
+  } else if (!options.json) {
+    print("\nIn an [[input]], write from = \"midi:PART OF A NAME\". Leave out the numbers at the end: they change.\n");
+  }
+  return 0;
+}
+
+}  // namespace notecue

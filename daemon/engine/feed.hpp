@@ -1,0 +1,23 @@
+#pragma once
+#include "daemon/engine/midi_message.hpp"
+
+namespace notecue {
+
+// One input as the engine sees it. `now` is the monotonic clock; messages are stamped with the source's own.
+// Called by the matcher thread alone; every call is real-time safe.
+class Feed {
+ public:
+  virtual ~Feed() = default;
+
+  // What the source's clock reads at `now`.
+  [[nodiscard]] virtual Time clock(Time now) const noexcept = 0;
+  // The next message, if it has come by `now`.
+  [[nodiscard]] virtual std::optional<MidiMessage> take(Time now) noexcept = 0;
+  // The monotonic time at which the source's clock is past `deadline` or a message known in advance is due, whichever
+  // is first; else `never`. Other messages ring the matcher thread's doorbell.
+  [[nodiscard]] virtual Time wake_for(Time deadline) const noexcept = 0;
+  // No message will ever come again.
+  [[nodiscard]] virtual bool exhausted() const noexcept { return false; }
+};
+
+}  // namespace notecue

@@ -1,0 +1,41 @@
+#pragma once
+#include "daemon/engine/feed.hpp"
+#include "daemon/engine/reports.hpp"
+#include "daemon/system/bounded_queue.hpp"
+
+namespace notecue {
+
+// The queue from one input's thread to the matcher thread. Each input has its own, so a flood fills no other's.
+class LiveFeed final : public Feed, public MessageSink {
+ public:
+  static constexpr std::size_t capacity = 16384;
+
+  // The source's clock reads 0 at the monotonic time `origin`.
+  LiveFeed(const std::string& name, Time origin, Doorbell& matcher_bell, Reports& reports)
+      : origin_(origin), bell_(matcher_bell), lost_(reports.counter("notes", name, "the input's queue was full")) {}
+
+  // From the input's thread, stamped with the monotonic clock. Real-time safe.
+  void on_message(const MidiMessage& message) noexcept override {
+    if (!queue_.push(message)) lost_->add();
+    bell_.ring();
+  }
+
+  [[nodiscard]] Time clock(Time now) const noexcept override { return now - origin_; }
+  [[nodiscard]] std::optional<MidiMessage> take(Time /*now*/) noexcept override {
+    MidiMessage message;
+    if (!queue_.pop(message)) return std::nullopt;
+    message.time = clock(message.time);
+    return message;
+  }
+  [[nodiscard]] Time wake_for(Time deadline) const noexcept override {
+    return deadline < never - origin_ ? origin_ + deadline + Time(1) : never;
+  }
+
+ private:
+  Time origin_;
+  Doorbell& bell_;
+  std::shared_ptr<LossCounter> lost_;
+  BoundedQueue<MidiMessage> queue_{capacity};
+};
+
+}  // namespace notecue

@@ -1,0 +1,75 @@
+#pragma once
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "daemon/system/doorbell.hpp"
+
+namespace notecue {
+
+enum class InputState : std::uint8_t { waiting, connected, lost, finished };
+
+struct InputChange {
+  std::string source;
+  InputState state = InputState::waiting;
+  std::string detail;
+};
+
+struct Remark {
+  bool is_warning = false;
+  std::string text;
+};
+
+using Notice = std::variant<InputChange, Remark>;
+
+// The fields of a `dropped` event.
+struct Loss {
+  std::string what;
+  std::string name;
+  std::string reason;
+  std::uint64_t count = 0;
+};
+
+// Counts one kind of loss in one place.
+class LossCounter {
+ public:
+  LossCounter(Loss kind, Doorbell& bell) : kind_(std::move(kind)), bell_(bell) {}
+  // Any thread; real-time safe. `error`, an errno, is added to the reason.
+  void add(std::uint64_t count = 1, int error = 0) noexcept;
+
+ private:
+  friend class Reports;
+  Loss kind_;
+  Doorbell& bell_;
+  std::atomic<std::uint64_t> count_ = 0;
+  std::atomic<int> error_ = 0;
+};
+
+// What the other threads have to tell the main thread, which alone logs and publishes. It outlives them all.
+class Reports {
+ public:
+  // Rung when there is something to collect.
+  [[nodiscard]] Doorbell& bell() noexcept { return bell_; }
+
+  // Any thread, but not on the note path: these lock and allocate.
+  void post(Notice notice);
+  void info(std::string text) { post(Remark{false, std::move(text)}); }
+  void warn(std::string text) { post(Remark{true, std::move(text)}); }
+  std::shared_ptr<LossCounter> counter(std::string what, std::string name, std::string reason);
+
+  // What has come since the last call.
+  std::vector<Notice> take_notices();
+  std::vector<Loss> take_losses();
+
+ private:
+  Doorbell bell_;
+  std::mutex mutex_;
+  std::vector<Notice> notices_;
+  std::vector<std::shared_ptr<LossCounter>> counters_;
+};
+
+}  // namespace notecue

@@ -1,0 +1,97 @@
+#include <alsa/asoundlib.h>
+#include <fmt/core.h>
+
+#include "daemon/inputs/midi_system.hpp"
+#include "daemon/system/descriptor.hpp"
+
+namespace notecue {
+namespace {
+
+void say_nothing(const char* /*file*/, int /*line*/, const char* /*function*/, int /*error*/, const char* /*format*/,
+                 ...) {}
+
+class AlsaSystem final : public MidiSystem {
+ public:
+  explicit AlsaSystem(snd_seq_t* sequencer) : sequencer_(sequencer, snd_seq_close) {}
+
+  [[nodiscard]] std::vector<MidiPort> ports() const override {
+    std::vector<MidiPort> found;
+    for (auto& sender : senders()) found.push_back({MidiApi::alsa, std::move(sender.name), {}});
+    return found;
+  }
+
+  // Unplugging ends the subscription, so this also sees a replug too quick to show in the list of ports.
+  [[nodiscard]] bool connects(const std::string& sender, const std::string& receiver) const override {
+    for (const Sender& each : senders()) {
+      if (each.name == sender) return has_subscriber(each.address, receiver);
+    }
+    return false;
+  }
+
+ private:
+  struct Sender {
+    std::string name;
+    snd_seq_addr_t address;
+  };
+
+  // The ports that RtMidi offers, under its names for them.
+  [[nodiscard]] std::vector<Sender> senders() const {
+    constexpr unsigned readable = SND_SEQ_PORT_CAP_READ | SND_SEQ_PORT_CAP_SUBS_READ;
+    constexpr unsigned midi = SND_SEQ_PORT_TYPE_MIDI_GENERIC | SND_SEQ_PORT_TYPE_SYNTH | SND_SEQ_PORT_TYPE_APPLICATION;
+    snd_seq_client_info_t* client = nullptr;
+    snd_seq_port_info_t* port = nullptr;
+    snd_seq_client_info_alloca(&client);
+    snd_seq_port_info_alloca(&port);
+    std::vector<Sender> found;
+    snd_seq_client_info_set_client(client, SND_SEQ_CLIENT_SYSTEM);  // the search starts after it
+    while (snd_seq_query_next_client(sequencer_.get(), client) >= 0) {
+      snd_seq_port_info_set_client(port, snd_seq_client_info_get_client(client));
+      snd_seq_port_info_set_port(port, -1);
+      while (snd_seq_query_next_port(sequencer_.get(), port) >= 0) {
+        if ((snd_seq_port_info_get_capability(port) & readable) != readable) continue;
+        if ((snd_seq_port_info_get_type(port) & midi) == 0) continue;
+        const snd_seq_addr_t address = *snd_seq_port_info_get_addr(port);
+        found.push_back({fmt::format("{}:{} {}:{}", snd_seq_client_info_get_name(client),
+                                     snd_seq_port_info_get_name(port), int{address.client}, int{address.port}),
+                         address});
+      }
+    }
+    return found;
+  }
+
+  [[nodiscard]] bool has_subscriber(const snd_seq_addr_t& sender, const std::string& receiver) const {
+    snd_seq_query_subscribe_t* query = nullptr;
+    snd_seq_port_info_t* port = nullptr;
+    snd_seq_query_subscribe_alloca(&query);
+    snd_seq_port_info_alloca(&port);
+    snd_seq_query_subscribe_set_root(query, &sender);
+    snd_seq_query_subscribe_set_type(query, SND_SEQ_QUERY_SUBS_READ);
+    for (int index = 0;; ++index) {
+      snd_seq_query_subscribe_set_index(query, index);
+      if (snd_seq_query_port_subscribers(sequencer_.get(), query) < 0) return false;
+      const snd_seq_addr_t* address = snd_seq_query_subscribe_get_addr(query);
+      if (snd_seq_get_any_port_info(sequencer_.get(), address->client, address->port, port) >= 0 &&
+          receiver == snd_seq_port_info_get_name(port)) {
+        return true;
+      }
+    }
+  }
+
+  std::unique_ptr<snd_seq_t, int (*)(snd_seq_t*)> sequencer_;
+};
+
+}  // namespace
+
+std::unique_ptr<MidiSystem> open_alsa(std::string& why_not) {
+  snd_lib_error_set_handler(say_nothing);
+  snd_seq_t* sequencer = nullptr;
+  if (const int error = -snd_seq_open(&sequencer, "default", SND_SEQ_OPEN_DUPLEX, SND_SEQ_NONBLOCK); error > 0) {
+    why_not = fmt::format("no ALSA sequencer (/dev/snd/seq: {}; {})", error_text(error),
+                          error == EACCES ? "add this user to the audio group" : "try modprobe snd-seq");
+    return nullptr;
+  }
+  snd_seq_set_client_name(sequencer, watcher_client);
+  return std::make_unique<AlsaSystem>(sequencer);
+}
+
+}  // namespace notecue

@@ -1,0 +1,63 @@
+#include "daemon/inputs/input_opener.hpp"
+
+#include "config/formats/recording.hpp"
+#include "daemon/engine/live_feed.hpp"
+#include "daemon/inputs/device_input.hpp"
+#include "daemon/inputs/midi_ports.hpp"
+#include "daemon/inputs/replay.hpp"
+#include "daemon/inputs/udp_input.hpp"
+#include "daemon/system/clock.hpp"
+
+namespace notecue {
+namespace {
+
+// Longer than a phrase without rhythm may wait for its next note.
+constexpr Time between_rows = std::chrono::seconds(3);
+
+std::vector<Note> one_after_another(const std::vector<Recording>& recordings) {
+  std::vector<Note> notes;
+  for (const Recording& recording : recordings) {
+    const Time start = notes.empty() ? Time::zero() : notes.back().time + between_rows;
+    for (const Note& note : recording.notes) notes.emplace_back(note).time += start;
+  }
+  return notes;
+}
+
+}  // namespace
+
+InputOpener::InputOpener(Doorbell& matcher_bell, Reports& reports)
+    : matcher_bell_(matcher_bell), reports_(reports), origin_(monotonic_now()) {}
+
+InputOpener::~InputOpener() = default;
+
+Input InputOpener::open(const InputConfig& config) {
+  if (const auto* file = std::get_if<FileSource>(&config.source)) return open_file(config.name, *file);
+  auto feed = std::make_unique<LiveFeed>(config.name, origin_, matcher_bell_, reports_);
+  auto listener = listen(config, *feed);
+  return {std::move(feed), std::move(listener), {}};
+}
+
+Input InputOpener::open_file(const std::string& name, const FileSource& file) {
+  const auto recordings =
+      read_recordings(file.path, [this](std::string_view text) { reports_.warn(std::string(text)); });
+  auto replay = std::make_unique<Replay>(one_after_another(recordings), file.speed, file.loop);
+  reports_.post(InputChange{name, InputState::connected, file.path.string()});
+  const auto start = [playing = replay.get()](Time now) { playing->start(now); };
+  return {std::move(replay), nullptr, start};
+}
+
+std::unique_ptr<Listener> InputOpener::listen(const InputConfig& config, MessageSink& sink) {
+  if (const auto* device = std::get_if<DeviceSource>(&config.source)) {
+    return listen_to_device(*device, {config.name, reports_}, sink);
+  }
+  if (const auto* udp = std::get_if<UdpSource>(&config.source)) {
+    return listen_to_udp(config, udp->address, UdpPayload::midi_bytes, sink, reports_);
+  }
+  if (const auto* osc = std::get_if<OscSource>(&config.source)) {
+    return listen_to_udp(config, osc->address, UdpPayload::osc, sink, reports_);
+  }
+  if (!ports_) ports_ = std::make_unique<MidiPorts>(reports_);
+  return ports_->listen(config, sink);
+}
+
+}  // namespace notecue

@@ -1,0 +1,38 @@
+#pragma once
+#include <functional>
+#include <memory>
+
+#include "config/show/show.hpp"
+#include "daemon/inputs/listener.hpp"
+
+namespace notecue {
+
+class MidiPorts;
+
+// One open [[input]]. Destroying it closes the source, then frees the feed.
+struct Input {
+  std::unique_ptr<Feed> feed;
+  std::unique_ptr<Listener> listener;   // of a live source
+  std::function<void(Time now)> start;  // of a file: it plays from the monotonic time `now`
+};
+
+// Opens inputs of every kind, and holds what they share. It must outlive them.
+class InputOpener {
+ public:
+  InputOpener(Doorbell& matcher_bell, Reports& reports);
+  ~InputOpener();
+
+  // Throws InputError for what waiting cannot cure.
+  Input open(const InputConfig& config);
+
+ private:
+  Input open_file(const std::string& name, const FileSource& file);
+  std::unique_ptr<Listener> listen(const InputConfig& config, MessageSink& sink);
+
+  Doorbell& matcher_bell_;
+  Reports& reports_;
+  Time origin_;                       // all live inputs share one clock
+  std::unique_ptr<MidiPorts> ports_;  // made when first needed
+};
+
+}  // namespace notecue

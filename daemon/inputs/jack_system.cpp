@@ -1,0 +1,76 @@
+#include <jack/jack.h>
+
+#include <array>
+#include <atomic>
+
+#include "daemon/inputs/midi_system.hpp"
+
+namespace notecue {
+namespace {
+
+void say_nothing(const char* /*message*/) {}
+
+// Copies and frees one of JACK's lists.
+std::vector<std::string> take_names(const char** list) {
+  std::vector<std::string> names;
+  if (list == nullptr) return names;
+  for (const char** name = list; *name != nullptr; ++name) names.emplace_back(*name);
+  jack_free(static_cast<void*>(list));
+  return names;
+}
+
+class JackSystem final : public MidiSystem {
+ public:
+  explicit JackSystem(jack_client_t* client) : client_(client, jack_client_close) {
+    jack_on_shutdown(
+        client, [](void* self) { static_cast<JackSystem*>(self)->alive_ = false; }, this);
+    if (jack_activate(client) != 0) alive_ = false;
+  }
+
+  [[nodiscard]] bool alive() const noexcept override { return alive_; }
+
+  [[nodiscard]] std::vector<MidiPort> ports() const override {
+    std::vector<MidiPort> found;
+    for (const auto& name :
+         take_names(jack_get_ports(client_.get(), nullptr, JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput))) {
+      found.push_back({MidiApi::jack, name, aliases_of(name)});
+    }
+    return found;
+  }
+
+  [[nodiscard]] bool connects(const std::string& sender, const std::string& receiver) const override {
+    const jack_port_t* port = jack_port_by_name(client_.get(), sender.c_str());
+    if (port == nullptr) return false;
+    for (const std::string& name : take_names(jack_port_get_all_connections(client_.get(), port))) {
+      if (name.ends_with(":" + receiver)) return true;
+    }
+    return false;
+  }
+
+ private:
+  [[nodiscard]] std::vector<std::string> aliases_of(const std::string& name) const {
+    const jack_port_t* port = jack_port_by_name(client_.get(), name.c_str());
+    if (port == nullptr) return {};
+    const auto size = static_cast<std::size_t>(jack_port_name_size());
+    std::vector<char> room(2 * size);
+    const std::array<char*, 2> aliases{room.data(), room.data() + size};
+    return {aliases.begin(), aliases.begin() + std::max(0, jack_port_get_aliases(port, aliases.data()))};
+  }
+
+  std::atomic<bool> alive_ = true;
+  std::unique_ptr<jack_client_t, int (*)(jack_client_t*)> client_;
+};
+
+}  // namespace
+
+std::unique_ptr<MidiSystem> open_jack(std::string& why_not) {
+  jack_set_error_function(say_nothing);
+  jack_set_info_function(say_nothing);
+  if (jack_client_t* client = jack_client_open(watcher_client, JackNoStartServer, nullptr)) {
+    return std::make_unique<JackSystem>(client);
+  }
+  why_not = "no JACK server is running";
+  return nullptr;
+}
+
+}  // namespace notecue

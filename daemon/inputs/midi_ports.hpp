@@ -1,0 +1,48 @@
+#pragma once
+#include <array>
+#include <list>
+#include <mutex>
+
+#include "daemon/inputs/listener.hpp"
+#include "daemon/inputs/midi_system.hpp"
+#include "daemon/inputs/rtmidi_port.hpp"
+#include "daemon/system/threads.hpp"
+
+namespace notecue {
+
+// Keeps every midi: and virtual: input open. One thread tends them all, because when a JACK server dies, each of the
+// process's clients must be closed before any is opened again, or libjack frees them behind RtMidi's back.
+class MidiPorts {
+ public:
+  explicit MidiPorts(Reports& reports);
+  ~MidiPorts();
+
+  // `input` has a MidiPortSource or a VirtualPortSource. The listener must be destroyed before this object.
+  std::unique_ptr<Listener> listen(const InputConfig& input, MessageSink& sink);
+
+ private:
+  struct Slot;
+  class Handle;
+  struct System {
+    MidiApi api;
+    std::unique_ptr<MidiSystem> (*open)(std::string& why_not);
+    std::unique_ptr<MidiSystem> client;
+    std::string why_not;
+  };
+
+  void tend();
+  void drop_broken(System& system);
+  void connect(Slot& slot);
+  // Gives the reason if the slot is still not open.
+  std::string connect_through(System& system, Slot& slot);
+
+  Reports& reports_;
+  RtMidiMuffler muffler_;
+  std::mutex mutex_;
+  std::array<System, 2> systems_;
+  std::list<Slot> slots_;
+  Doorbell stop_;
+  Worker worker_;
+};
+
+}  // namespace notecue

@@ -1,0 +1,132 @@
+#include "daemon/inputs/osc_parser.hpp"
+
+#include <array>
+#include <bit>
+#include <string_view>
+
+namespace notecue {
+namespace {
+
+constexpr int deepest_bundle = 8;
+constexpr double default_velocity = 100;
+
+// Reads OSC's fields. One that is not all there comes back empty, and ok() is false from then on.
+class Fields {
+ public:
+  explicit Fields(Bytes bytes) noexcept : rest_(bytes) {}
+  [[nodiscard]] bool ok() const noexcept { return ok_; }
+  [[nodiscard]] bool at_end() const noexcept { return rest_.empty(); }
+
+  // Skips the padding too.
+  Bytes bytes(std::uint64_t count) noexcept {
+    if (count > rest_.size()) {
+      ok_ = false;
+      return rest_ = {};
+    }
+    const Bytes field = rest_.first(count);
+    rest_ = rest_.subspan(std::min(rest_.size(), (field.size() + 3) / 4 * 4));
+    return field;
+  }
+  std::uint64_t number(std::size_t size) noexcept {
+    std::uint64_t value = 0;
+    for (const std::uint8_t byte : bytes(size)) value = value << 8 | byte;
+    return value;
+  }
+  std::string_view text() noexcept {
+    const std::string_view all(reinterpret_cast<const char*>(rest_.data()), rest_.size());
+    const std::string_view found = all.substr(0, all.find('\0'));
+    bytes(found.size() + 1);
+    return found;
+  }
+
+ private:
+  Bytes rest_;
+  bool ok_ = true;
+};
+
+// Reads an argument of any type. Gives its value if it is a number.
+std::optional<double> read_argument(char type, Fields& fields) noexcept {
+  switch (type) {
+    case 'i':
+      return static_cast<std::int32_t>(fields.number(4));
+    case 'h':
+      return static_cast<double>(static_cast<std::int64_t>(fields.number(8)));
+    case 'f':
+      return std::bit_cast<float>(static_cast<std::uint32_t>(fields.number(4)));
+    case 'd':
+      return std::bit_cast<double>(fields.number(8));
+    case 's':
+    case 'S':
+      fields.text();
+      break;
+    case 'b':
+      fields.bytes(fields.number(4));
+      break;
+    case 't':
+      fields.bytes(8);
+      break;
+    case 'c':
+    case 'r':
+    case 'm':
+      fields.bytes(4);
+      break;
+    default:  // T, F, N, I and the array brackets have no bytes
+      break;
+  }
+  return std::nullopt;
+}
+
+bool read_note(std::string_view types, Fields fields, Time time, MessageSink& sink) noexcept {
+  if (types.empty()) return false;
+  std::array<double, 3> values{0, default_velocity, 1};
+  for (std::size_t index = 0; index < std::min(types.size(), values.size()); ++index) {
+    const auto value = read_argument(types[index], fields);
+    if (!value || !fields.ok()) return false;
+    // Controllers that send floats send velocity as a fraction.
+    const bool is_fraction = index == 1 && (types[index] == 'f' || types[index] == 'd') && *value > 0 && *value <= 1;
+    values[index] = std::round(is_fraction ? std::max(1.0, *value * 127) : *value);
+  }
+  const auto [pitch, velocity, channel] = values;
+  if (!(pitch >= 0 && pitch <= 127 && velocity >= 0 && velocity <= 127 && channel >= 0 && channel <= 16)) return false;
+  sink.on_message(MidiMessage::of({time, Pitch(static_cast<int>(pitch)), static_cast<std::uint8_t>(velocity),
+                                   static_cast<std::uint8_t>(std::max(1.0, channel))}));
+  return true;
+}
+
+bool read_midi_arguments(std::string_view types, Fields fields, Time time, MessageSink& sink) noexcept {
+  for (const char type : types) {
+    if (type != 'm') {
+      read_argument(type, fields);
+    } else if (const Bytes midi = fields.bytes(4); fields.ok()) {
+      // The first byte is a port number, but some senders leave it out and pad the end.
+      MidiParser().parse(midi[1] >= 0x80 ? midi.last(3) : midi.first(3), time, sink);
+    }
+  }
+  return fields.ok();
+}
+
+int parse_packet(Bytes packet, int depth, Time time, MessageSink& sink) noexcept {
+  Fields fields(packet);
+  const std::string_view address = fields.text();
+  if (address == "#bundle" && depth < deepest_bundle) {
+    fields.bytes(8);  // the time tag: the sender's clock is not ours
+    int faults = 0;
+    while (!fields.at_end()) {
+      const Bytes element = fields.bytes(fields.number(4));
+      if (fields.ok()) faults += parse_packet(element, depth + 1, time, sink);
+    }
+    return faults + (fields.ok() ? 0 : 1);
+  }
+  std::string_view types = fields.at_end() ? "," : fields.text();
+  if (!fields.ok() || !address.starts_with('/') || !types.starts_with(',')) return 1;
+  types.remove_prefix(1);
+  if (types.find('m') != std::string_view::npos) return read_midi_arguments(types, fields, time, sink) ? 0 : 1;
+  if (address == "/note" || address == "/notecue/note") return read_note(types, fields, time, sink) ? 0 : 1;
+  return 0;
+}
+
+}  // namespace
+
+int parse_osc(Bytes packet, Time time, MessageSink& sink) noexcept { return parse_packet(packet, 0, time, sink); }
+
+}  // namespace notecue

@@ -1,0 +1,96 @@
+#include "daemon/inputs/udp_input.hpp"
+
+#include <fmt/core.h>
+#include <linux/sock_diag.h>
+
+#include <array>
+
+#include "config/input_error.hpp"
+#include "daemon/inputs/osc_parser.hpp"
+#include "daemon/inputs/reader.hpp"
+#include "daemon/system/clock.hpp"
+#include "daemon/system/network.hpp"
+
+namespace notecue {
+namespace {
+
+class UdpSocket final : public Readable {
+ public:
+  UdpSocket(const InputConfig& input, HostPort address, UdpPayload payload, MessageSink& sink, Reports& reports)
+      : place_(input.place),
+        address_(std::move(address)),
+        payload_(payload),
+        sink_(sink),
+        overflowed_(reports.counter("packets", input.name, "the socket's buffer was full")),
+        unreadable_(
+            reports.counter("packets", input.name, "not readable as OSC, or as /note PITCH [VELOCITY [CHANNEL]]")) {}
+
+  void open(InputStatus& status) override {
+    const bool is_first_try = !std::exchange(tried_, true);
+    const std::string where = fmt::format("UDP port {} of {}", address_.port, address_.host);
+    try {
+      const int error = bind(resolve(address_).front());
+      if (error == 0) return status.connected(where);
+      const std::string cause = fmt::format("cannot listen on {}: {}", where, error_text(error));
+      if (is_first_try && (error == EADDRINUSE || error == EACCES)) {
+        throw InputError(place_, cause, "Choose a free port above 1023, or stop the program that has this one");
+      }
+      status.absent(cause);
+    } catch (const NetworkError& error) {
+      status.absent(error.what());
+    }
+  }
+
+  [[nodiscard]] int descriptor() const noexcept override { return socket_.get(); }
+
+  void read(InputStatus& /*status*/) override {
+    const ssize_t size = ::recv(socket_.get(), buffer_.data(), buffer_.size(), 0);
+    if (size < 0) return;
+    const Bytes packet = Bytes(buffer_).first(static_cast<std::size_t>(size));
+    if (payload_ == UdpPayload::osc) {
+      unreadable_->add(parse_osc(packet, monotonic_now(), sink_));
+    } else {
+      parser_.parse(packet, monotonic_now(), sink_);
+    }
+    count_overflow();
+  }
+
+ private:
+  // Returns 0 or an errno.
+  int bind(const Endpoint& endpoint) {
+    Descriptor socket(::socket(endpoint.family(), SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+    if (!socket || ::bind(socket.get(), endpoint.get(), endpoint.size) != 0) return errno;
+    const int room = 1 << 20;
+    ::setsockopt(socket.get(), SOL_SOCKET, SO_RCVBUF, &room, sizeof room);
+    socket_ = std::move(socket);
+    return 0;
+  }
+
+  void count_overflow() noexcept {
+    std::array<std::uint32_t, SK_MEMINFO_VARS> figures{};
+    socklen_t size = sizeof figures;
+    if (::getsockopt(socket_.get(), SOL_SOCKET, SO_MEMINFO, figures.data(), &size) != 0) return;
+    overflowed_->add(figures[SK_MEMINFO_DROPS] - std::exchange(drops_counted_, figures[SK_MEMINFO_DROPS]));
+  }
+
+  std::string place_;
+  HostPort address_;
+  UdpPayload payload_;
+  MessageSink& sink_;
+  std::shared_ptr<LossCounter> overflowed_;
+  std::shared_ptr<LossCounter> unreadable_;
+  bool tried_ = false;
+  Descriptor socket_;
+  std::uint32_t drops_counted_ = 0;
+  MidiParser parser_;
+  std::array<std::uint8_t, 65536> buffer_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Listener> listen_to_udp(const InputConfig& input, const HostPort& address, UdpPayload payload,
+                                        MessageSink& sink, Reports& reports) {
+  return keep_reading(std::make_unique<UdpSocket>(input, address, payload, sink, reports), {input.name, reports});
+}
+
+}  // namespace notecue

@@ -1,0 +1,28 @@
+#include "daemon/outputs/event_queue.hpp"
+
+namespace notecue {
+
+EventQueue::EventQueue(Reports& reports)
+    : bell_(reports.bell()), lost_(reports.counter("events", "engine", "the event queue was full")) {}
+
+void EventQueue::push(const EngineEvent& event) noexcept {
+  const auto* found = std::get_if<MatchEvent>(&event);
+  const auto notes = found != nullptr ? found->match.notes : std::span<const Note>();
+  bool fits = events_.room() > 0 && notes_.room() >= notes.size();
+  for (const Note& note : notes) fits = fits && notes_.push(note);
+  if (!fits || !events_.push(event)) lost_->add();
+  bell_.ring();
+}
+
+std::optional<EngineEvent> EventQueue::pop() noexcept {
+  EngineEvent event;
+  if (!events_.pop(event)) return std::nullopt;
+  if (auto* found = std::get_if<MatchEvent>(&event)) {
+    std::size_t count = 0;
+    while (count < found->match.notes.size() && notes_.pop(popped_notes_[count])) ++count;
+    found->match.notes = std::span(popped_notes_).first(count);
+  }
+  return event;
+}
+
+}  // namespace notecue

@@ -1,0 +1,43 @@
+#pragma once
+#include <functional>
+
+#include "config/show/show.hpp"
+#include "daemon/outputs/event_json.hpp"
+#include "daemon/outputs/event_queue.hpp"
+#include "daemon/outputs/spool.hpp"
+
+namespace notecue {
+
+// Numbers the events, and writes them to the subscribers, standard output and the log. For the main thread; only
+// flush() waits for a reader.
+class Publisher {
+ public:
+  using Broadcast = std::function<void(std::string_view line)>;
+
+  // With `json`, standard output gets every event; without, the matches as text.
+  Publisher(bool json, Broadcast broadcast, Reports& reports);
+
+  void ready(const Show& show);
+  void publish(const MatchEvent& event);
+  void publish(const FinishedEvent& event);
+  void publish(const InputChange& change);
+  void publish(const Remark& remark);
+  void publish(const Loss& loss);
+
+  // Waits at most `patience` for each of standard output and the log.
+  void flush(Time patience);
+
+ private:
+  void emit(const JsonLine& event);
+  void print(std::string text);
+
+  bool json_;
+  Broadcast broadcast_;
+  std::uint64_t seq_ = 0;
+  std::shared_ptr<LossCounter> unprinted_;
+  std::shared_ptr<std::atomic<bool>> output_failed_ = std::make_shared<std::atomic<bool>>(false);
+  Spool output_;
+  Spool log_;
+};
+
+}  // namespace notecue

@@ -1,0 +1,34 @@
+#include "daemon/system/doorbell.hpp"
+
+#include <poll.h>
+#include <sys/eventfd.h>
+
+#include <algorithm>
+
+#include "daemon/system/clock.hpp"
+
+namespace notecue {
+
+Doorbell::Doorbell() : event_(::eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
+  if (!event_) throw std::system_error(errno, std::generic_category(), "cannot make an eventfd");
+}
+
+void Doorbell::ring() noexcept {
+  if (!rung_.exchange(true)) ::eventfd_write(event_.get(), 1);
+}
+
+bool Doorbell::answer() noexcept {
+  eventfd_t rings = 0;
+  ::eventfd_read(event_.get(), &rings);
+  return rung_.exchange(false);
+}
+
+bool Doorbell::wait_until(Time limit) noexcept {
+  const auto micros = std::max(Time::zero(), limit - monotonic_now()).count();
+  const timespec span{static_cast<time_t>(micros / 1'000'000), static_cast<long>(micros % 1'000'000 * 1000)};
+  pollfd wanted{event_.get(), POLLIN, 0};
+  ::ppoll(&wanted, 1, limit == never ? nullptr : &span, nullptr);
+  return answer();
+}
+
+}  // namespace notecue

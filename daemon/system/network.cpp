@@ -1,0 +1,70 @@
+#include "daemon/system/network.hpp"
+
+#include <fmt/core.h>
+#include <netdb.h>
+#include <sys/un.h>
+
+#include <algorithm>
+
+namespace notecue {
+namespace {
+
+// Returns getaddrinfo's error.
+int look_up(const HostPort& address, int flags, std::vector<Endpoint>& found) {
+  addrinfo hints{};
+  hints.ai_flags = flags | AI_NUMERICSERV;
+  hints.ai_socktype = SOCK_DGRAM;  // any one kind, or each address is listed once for each
+  addrinfo* list = nullptr;
+  const int error = ::getaddrinfo(address.host.c_str(), std::to_string(address.port).c_str(), &hints, &list);
+  if (error != 0) return error;
+  for (const addrinfo* entry = list; entry != nullptr; entry = entry->ai_next) {
+    Endpoint& endpoint = found.emplace_back();
+    endpoint.size = entry->ai_addrlen;
+    std::memcpy(&endpoint.storage, entry->ai_addr, entry->ai_addrlen);
+  }
+  ::freeaddrinfo(list);
+  return 0;
+}
+
+Endpoint unix_endpoint(const std::string& path) {
+  sockaddr_un name{};
+  if (path.size() >= sizeof name.sun_path) {
+    throw NetworkError(fmt::format("a socket's path can have at most {} bytes", sizeof name.sun_path - 1));
+  }
+  name.sun_family = AF_UNIX;
+  path.copy(name.sun_path, path.size());
+  Endpoint endpoint;
+  endpoint.size = sizeof name;
+  std::memcpy(&endpoint.storage, &name, sizeof name);
+  return endpoint;
+}
+
+}  // namespace
+
+bool is_numeric(const HostPort& address) {
+  std::vector<Endpoint> found;
+  return look_up(address, AI_NUMERICHOST, found) == 0;
+}
+
+std::vector<Endpoint> resolve(const SocketAddress& address) {
+  if (const auto* path = std::get_if<std::filesystem::path>(&address)) return {unix_endpoint(path->string())};
+  const auto& host_port = std::get<HostPort>(address);
+  std::vector<Endpoint> found;
+  if (const int error = look_up(host_port, 0, found); error != 0) {
+    throw NetworkError(fmt::format("cannot find the host \"{}\" ({})", host_port.host, ::gai_strerror(error)));
+  }
+  std::stable_partition(found.begin(), found.end(), [](const Endpoint& each) { return each.family() == AF_INET; });
+  return found;
+}
+
+Descriptor connect_to(const SocketAddress& address) {
+  int first_error = 0;
+  for (const Endpoint& endpoint : resolve(address)) {
+    Descriptor socket(::socket(endpoint.family(), SOCK_STREAM | SOCK_CLOEXEC, 0));
+    if (socket && ::connect(socket.get(), endpoint.get(), endpoint.size) == 0) return socket;
+    if (first_error == 0) first_error = errno;
+  }
+  throw NetworkError(error_text(first_error));
+}
+
+}  // namespace notecue

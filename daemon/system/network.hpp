@@ -1,0 +1,38 @@
+#pragma once
+#include <sys/socket.h>
+
+#include <cstring>
+#include <stdexcept>
+#include <vector>
+
+#include "config/show/show.hpp"
+#include "daemon/system/descriptor.hpp"
+
+namespace notecue {
+
+// An address as the socket calls take it.
+struct Endpoint {
+  sockaddr_storage storage{};
+  socklen_t size = 0;
+
+  [[nodiscard]] const sockaddr* get() const noexcept { return reinterpret_cast<const sockaddr*>(&storage); }
+  [[nodiscard]] int family() const noexcept { return storage.ss_family; }
+  bool operator==(const Endpoint& other) const noexcept {
+    return size == other.size && std::memcmp(&storage, &other.storage, size) == 0;
+  }
+};
+
+// what() is a cause, fit to follow a colon.
+struct NetworkError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// If so, resolve() asks no name server.
+bool is_numeric(const HostPort& address);
+// At least one endpoint, or throws NetworkError. IPv4 comes first, since most show software listens on nothing else.
+// Blocks for as long as a name server takes.
+std::vector<Endpoint> resolve(const SocketAddress& address);
+// A blocking stream socket. Throws NetworkError.
+Descriptor connect_to(const SocketAddress& address);
+
+}  // namespace notecue

@@ -1,0 +1,29 @@
+#include "daemon/system/threads.hpp"
+
+#include <pthread.h>
+
+namespace notecue {
+
+int ask_for_realtime(pthread_t thread, Priority priority) noexcept {
+  static std::atomic<int> refusal = 0;
+  int policy = 0;
+  sched_param wanted{};
+  if (::pthread_getschedparam(thread, &policy, &wanted) == 0 && wanted.sched_priority > 0) return 0;
+  wanted.sched_priority = static_cast<int>(priority);
+  if (refusal == 0) refusal = ::pthread_setschedparam(thread, SCHED_FIFO, &wanted);
+  return refusal;
+}
+
+Worker::Worker(const char* name, Doorbell& bell, std::function<void()> round)
+    : bell_(bell), thread_([this, name, round = std::move(round)] {
+        ::pthread_setname_np(::pthread_self(), name);
+        while (!stopping_) round();
+      }) {}
+
+Worker::~Worker() {
+  stopping_ = true;
+  bell_.ring();
+  thread_.join();
+}
+
+}  // namespace notecue
