@@ -28,8 +28,8 @@ notecue_suite(config LINK notecue_config)
 
 #notecue_suite(daemon LINK notecue_daemon LABELS threads)
 
-#notecue_suite(e2e LINK notecue_daemon LABELS threads)
-#add_dependencies(e2e_tests notecue)
+notecue_suite(e2e LINK notecue_daemon LABELS threads)
+add_dependencies(e2e_tests notecue)
 
 #file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)
 #add_executable(bench ${sources})

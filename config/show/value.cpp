@@ -17,6 +17,7 @@ namespace notecue {
 struct Document::Contents {
   std::string name;
   std::string text;  // empty for a setting, which has no lines to point to
+  std::vector<std::size_t> line_starts{0};
   toml::table root;
 
   [[nodiscard]] std::string place(toml::source_position at) const {
@@ -94,6 +95,9 @@ Document Document::of_file(const std::filesystem::path& file) {
   if (looks_like_midi(contents->text)) {
     throw InputError(contents->name, "this is a MIDI file", "Give a show file (TOML) here");
   }
+  for (std::size_t at = 0; at < contents->text.size(); ++at) {
+    if (contents->text[at] == '\n') contents->line_starts.push_back(at + 1);
+  }
   try {
     contents->root = toml::parse(contents->text);
   } catch (const toml::parse_error& error) {
@@ -143,8 +147,9 @@ std::string Value::place_of(std::string_view part) const {
   const std::string_view whole = text();
   const std::string_view file = document_->text;
   const toml::source_region& region = node_of(*this).source();
-  toml::source_position position{1, 1};
-  std::size_t at = 0;
+  if (file.empty()) return place();
+  toml::source_position position{region.begin.line, 1};
+  std::size_t at = document_->line_starts.at(position.line - 1);
   for (; at < file.size() && position < region.begin; ++at) advance(position, file[at]);
   std::size_t found = file.find(part, at);
   for (std::size_t earlier = whole.find(part); earlier < static_cast<std::size_t>(part.data() - whole.data());

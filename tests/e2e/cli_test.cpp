@@ -1,0 +1,187 @@
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <array>
+#include <catch2/catch.hpp>
+#include <cstdlib>
+
+#include "config/formats/read_file.hpp"
+#include "config/text.hpp"
+#include "daemon/outputs/event_json.hpp"
+#include "tests/support/midi_bytes.hpp"
+#include "tests/support/paths.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace notecue::test {
+namespace {
+
+using Catch::Contains;
+using Catch::StartsWith;
+using namespace std::chrono_literals;
+
+struct Outcome {
+  int status = 0;
+  std::string out, err;
+};
+
+// A theme of six notes, with a step of `step` milliseconds.
+void play_theme(std::vector<Strike>& strikes, int start, int transpose = 0, int step = 250, int channel = 1) {
+  for (const auto& [steps, pitch] : {std::pair{0, 60}, {2, 67}, {3, 65}, {4, 63}, {6, 70}, {9, 62}}) {
+    strikes.push_back({start + steps * step, pitch + transpose, channel});
+  }
+}
+
+// A user's folder and shell.
+struct Desk : Scratch {
+  Desk() {
+    std::vector<Strike> theme, take;
+    play_theme(theme, 0);
+    play_theme(take, 1000);
+    play_theme(take, 10'000, -2, 200, 2);
+    write("themes/theme.mid", midi_file_of({theme}));
+    write("take.mid", midi_file_of({take}));
+  }
+
+  [[nodiscard]] Outcome run(const std::string& command) const {
+    const auto script = write("script", fmt::format("set -o pipefail; cd '{}'; PATH='{}':$PATH; exec >out 2>err\n{}\n",
+                                                    path().string(), program().parent_path().string(), command));
+    const int status = std::system(fmt::format("timeout 300 bash '{}'", script.string()).c_str());
+    return {WEXITSTATUS(status), read_file(path() / "out"), read_file(path() / "err")};
+  }
+
+  // The values of one key in the JSON lines of a command that must succeed.
+  [[nodiscard]] std::string values(const std::string& key, const std::string& command) const {
+    const Outcome outcome = run(command);
+    INFO(outcome.err);
+    REQUIRE(outcome.status == 0);
+    const std::string label = '"' + key + "\":";
+    std::string found;
+    for (std::size_t at = 0; (at = outcome.out.find(label, at)) != std::string::npos;) {
+      at += label.size();
+      std::string_view rest = std::string_view(outcome.out).substr(at);
+      found += (found.empty() ? "" : " ") + std::string(take_word(rest, "\",}"));
+    }
+    return found;
+  }
+};
+
+const std::string theme_pattern = "[[pattern]]\nname = 'theme'\nnotes = 'C4:1 G4:1/2 F4:1/2 Eb4:1 Bb4:1.5 D4'\n";
+
+TEST_CASE("the match event has the fields of the contract, and any name stays valid JSON") {
+  const std::array<Note, 2> notes{{{12'010'000us, Pitch(65), 80}, {13s, Pitch(61), 91}}};
+  Match match{.at = 3'723'000'001us, .last = 213, .transpose = -2, .tempo = 1.08, .score = 0.94, .notes = notes};
+  CHECK(match_json(7, "a\"b\\c\n", "Fl\xF6te ♭", match).line() ==
+        R"({"event":"match","seq":7,"pattern":"a\"b\\c\u000a","source":"Flöte ♭","start":12.01,"end":13.0,)"
+        R"("at":3723.000001,"last":213,"transpose":-2,"tempo":1.08,"score":0.94,"velocity":86,)"
+        R"("notes":[[12.01,65],[13.0,61]]})"
+        "\n");
+  match.inverted = true;
+  CHECK_THAT(match_json(7, "a", "b", match).object(), Contains(R"("inverted":true)"));
+  CHECK(match_text("fate", "keys", match) ==
+        "1:02:03.000  fate  transpose -2 inverted  tempo 1.08  score 0.94  2 notes from 0:12.010 in keys\n");
+  CHECK(JsonLine().number("x", std::nan("")).object() == R"({"x":null})");
+}
+
+TEST_CASE("--help and --version") {
+  const Desk desk;
+  CHECK_THAT(desk.run("notecue --version").out, Catch::Matches("notecue \\d+\\.\\d+\\.\\d+\n"));
+  for (const std::string command : {"scan", "check", "notes"}) {
+    const Outcome help = desk.run("notecue --help && notecue " + command + " --help");
+    CHECK(help.status == 0);
+    CHECK_THAT(help.out, Contains("\n  " + command + " ") && Contains("\n  notecue " + command + " "));
+  }
+}
+
+TEST_CASE("bad usage and bad input exit 2 and say why on standard error") {
+  const Desk desk;
+  desk.write("bad.toml", theme_pattern + "transpos = true\n");
+  desk.write("lost.toml", "[[input]]\nname = 'tape'\nfrom = 'file:lost.mid'\n" + theme_pattern);
+  desk.write("text.mid", "Not found");
+  const std::vector<std::pair<std::string, std::string>> rows{
+      {"", "Usage"},
+      {"scna", "Perhaps you meant \"scan\""},
+      {"notes", "FILE is required"},
+      {"notes --jsn take.mid", "--jsn"},
+      {"notes text.mid", "text.mid: byte 0: this is not a MIDI file"},
+      {"notes check", "check: there is no such file"},
+      {"scan take.mid", "no patterns"},
+      {"scan -p themes", "FILE is required"},
+      {"scan -p themes -c lost.toml take.mid", "excludes"},
+      {"scan -p themes -p themes take.mid", "already a pattern named \"theme\""},
+      {"scan -p themes lost.mid", "lost.mid: there is no such file"},
+      {"scan -p themes --set within=-1 take.mid", "--set within=-1: within cannot be -1"},
+      {"scan -c lost.toml --input tap take.mid", "Perhaps you meant \"tape\""},
+      {"scan -c bad.toml take.mid", "bad.toml:4:1: unknown key"},
+      {"check --json bad.toml", "bad.toml:4:1: unknown key"},
+      {"check lost.toml", "lost.toml:1:1: lost.mid: there is no such file"},
+  };
+  for (const auto& [arguments, message] : rows) {
+    INFO(arguments);
+    const Outcome outcome = desk.run("notecue " + arguments);
+    CHECK(outcome.status == 2);
+    CHECK(outcome.out.empty());
+    CHECK_THAT(outcome.err, Contains(message));
+  }
+}
+
+TEST_CASE("notes lists every onset, drums and doubled notes too") {
+  const Desk desk;
+  desk.write("a.mid", midi_file_of({{{500, 64, 1, 90}, {600, 64, 1, 0}}, {{500, 36, 10}, {501, 64, 2}}}));
+  CHECK(desk.run("notecue notes --json a.mid").out == R"({"time":0.5,"pitch":36,"velocity":80,"channel":10}
+{"time":0.5,"pitch":64,"velocity":90,"channel":1}
+{"time":0.501,"pitch":64,"velocity":80,"channel":2}
+)");
+  CHECK_THAT(desk.run("cat a.mid | notecue notes /dev/stdin").out,
+             Contains("0.501  E4       64        80        2      2\n"));
+  desk.write("t.tsv", "id\tpitches\na\t60 62\nb\t64\n");
+  CHECK(desk.values("source", "notecue notes --json t.tsv") == "a a b");
+}
+
+TEST_CASE("a closed pipe ends quietly, and a full disk is a failure") {
+  const Desk desk;
+  desk.write("long.mid", midi_file_of({std::vector<Strike>(20'000)}));
+  const Outcome closed = desk.run("notecue notes long.mid | head -1");
+  CHECK(closed.status == 0);
+  CHECK(closed.err.empty());
+  for (const std::string arguments : {"notes long.mid", "notes take.mid", "--version"}) {
+    const Outcome full = desk.run("notecue " + arguments + " >/dev/full");
+    CHECK(full.status == 1);
+    CHECK_THAT(full.err, Contains("cannot write to standard output"));
+  }
+}
+
+TEST_CASE("check describes a show and warns, from any folder") {
+  const Desk desk;
+  desk.write("shows/show.toml",
+             "[[input]]\nfrom = 'file:../take.mid'\nchannel = 5\n[server]\nlisten = 'tcp://127.0.0.1:7400'\n" +
+                 theme_pattern + "[[pattern]]\nname = 'twin'\nfile = '../themes/theme.mid'\n");
+  const Outcome outcome = desk.run("notecue check shows/show.toml");
+  CHECK(outcome.status == 0);
+  CHECK_THAT(outcome.out, Contains("6 notes over 2.25 s, in any key (follow): C4 G4 F4 Eb4 Bb4 D4"));
+  CHECK_THAT(outcome.out, Contains("is valid: 1 input, 2 patterns, 0 outputs; 2 warnings."));
+  CHECK_THAT(outcome.err, Contains("hears no note") && Contains("is identical to"));
+  CHECK(desk.values("kind", "notecue check --json shows/show.toml") ==
+        "input pattern pattern server warning warning summary");
+}
+
+TEST_CASE("a long scan shows progress on a terminal, and nowhere else") {
+  const Desk desk;
+  // The pause starts only once the scan has opened the pipe.
+  const std::string slow_scan =
+      "rm -f slow; mkfifo slow; { sleep 0.6; cat take.mid; } >slow & notecue scan --json -p themes slow take.mid";
+  CHECK(desk.run(slow_scan).err.empty());
+
+  const int terminal = posix_openpt(O_RDWR | O_NOCTTY);
+  REQUIRE((terminal >= 0 && unlockpt(terminal) == 0));
+  CHECK(desk.run(slow_scan + " 2>" + ptsname(terminal)).status == 0);
+  pollfd readable{terminal, POLLIN, 0};
+  std::array<char, 4096> shown{};
+  CHECK((poll(&readable, 1, 30'000) == 1 && read(terminal, shown.data(), shown.size() - 1) > 0));
+  close(terminal);
+  CHECK_THAT(shown.data(), StartsWith("\rScanning 1 of 2"));
+}
+
+}  // namespace
+}  // namespace notecue::test
