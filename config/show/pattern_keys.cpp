@@ -57,6 +57,7 @@ constexpr auto keys = std::to_array<Key>({
     {"spread", [](V v, S s) { s.options.spread = v.seconds(0, 10); }},
     {"max_pause", [](V v, S s) { s.options.max_pause = v.seconds(0.001, 3600); }},
     {"tempo_range", [](V v, S s) { s.options.tempo_range = read_tempo_range(v); }},
+    {"across_channels", [](V v, S s) { s.options.across_channels = v.flag(); }},
     {"inversion", [](V v, S s) { s.options.inversion = v.flag(); }},
     {"rhythm", [](V v, S s) { s.rhythm = v.flag(); }},
     {"tempo", [](V v, S s) { s.tempo = v.number(1, 1000, "beats a minute"); }},

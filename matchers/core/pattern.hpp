@@ -48,7 +48,8 @@ struct PatternOptions {
   Time spread = std::chrono::milliseconds(100);  // from a chord's first note to its last
   Time max_pause = std::chrono::seconds(10);     // the longest free pause
   TempoRange tempo_range;
-  bool inversion = false;  // also upside down
+  bool across_channels = false;  // a melody may change channel freely, as on a guitar or MPE controller
+  bool inversion = false;        // also upside down
   bool operator==(const PatternOptions&) const = default;
 };
 

@@ -4,15 +4,18 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "matchers/trackers/follow/follow.hpp"
+
 namespace notecue {
 
-std::shared_ptr<const PatternSet> PatternSet::compile(std::vector<Pattern> patterns, CompileOptions /*options*/) {
+std::shared_ptr<const PatternSet> PatternSet::compile(std::vector<Pattern> patterns, CompileOptions options) {
   for (const Pattern& pattern : patterns) {
     if (const auto fault = fault_of(pattern))
       throw std::invalid_argument("pattern \"" + pattern.name + "\": " + *fault);
   }
   std::shared_ptr<PatternSet> set(new PatternSet);
   set->patterns_ = std::move(patterns);
+  set->matchers_.push_back(compile_follow(set->patterns_, options));
   return set;
 }
 

@@ -1,0 +1,15 @@
+#pragma once
+#include <memory>
+#include <span>
+
+#include "matchers/core/matcher.hpp"
+
+// The `follow` model: a phrase in any key and tempo, with slips, among other voices. A seed filter picks the patterns
+// whose ending may be near, the tracker reads the window back from the newest note for each, and the referee decides
+// when a reading is a match. docs/architecture.md walks through it.
+namespace notecue {
+
+// Compiles those of `patterns` whose model is `follow`; null if there are none.
+std::unique_ptr<const Matcher> compile_follow(std::span<const Pattern> patterns, CompileOptions options);
+
+}  // namespace notecue

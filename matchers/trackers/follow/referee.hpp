@@ -1,0 +1,77 @@
+#pragma once
+#include <array>
+#include <bitset>
+#include <cstdint>
+#include <span>
+
+#include "matchers/core/matcher.hpp"
+#include "matchers/trackers/follow/tracker.hpp"
+
+namespace notecue::follow {
+
+// Turns readings into matches: one for each playing, on its closing note. A reading that lacks only its closing note
+// fires when that is overdue. One that another voice's note or a slip would close early is held back while a better
+// reading of the same notes still awaits its next step. Only the constructor allocates.
+class Referee {
+ public:
+  static constexpr std::size_t max_open = 1024;
+
+  Referee(std::span<const Phrase> phrases, std::size_t patterns, bool all)
+      : phrases_(phrases), all_(all), claims_(patterns) {}
+
+  // The earliest step at which a reading of the phrase can fire or hold back another.
+  static int first_step(const Phrase& phrase) noexcept { return phrase.last() - (phrase.may_slip ? 2 : 0); }
+
+  // Asks whether the newest note is that step of the phrase, and keeps the reading if so.
+  void hear(const Window& window, std::uint32_t phrase, int step) noexcept;
+  // Makes the decisions due by `now`.
+  void decide(const Window& window, Time now, MatchSink& sink) noexcept;
+  [[nodiscard]] Time deadline() const noexcept;
+
+  // `new_phrase` maps the old referee's phrases to this one's, or to nothing.
+  template <typename Map>
+  void take_over(const Referee& old, std::span<const PatternId> new_ids, Map new_phrase) noexcept {
+    claims_.take_over(old.claims_, new_ids);
+    for (Open open : std::span(old.open_).first(old.size_)) {
+      if (const auto phrase = new_phrase(open.phrase)) {
+        open.phrase = *phrase;
+        open_[size_++] = open;
+      }
+    }
+  }
+
+  [[nodiscard]] std::uint64_t work() const noexcept { return tracker_.work(); }
+  [[nodiscard]] std::uint64_t overloads() const noexcept { return overloads_; }
+
+ private:
+  static constexpr std::size_t footprint_bits = 128;
+
+  // A reading that may yet fire, or hold back another. Its notes are read again if it fires.
+  struct Open {
+    std::uint32_t phrase = 0;
+    Pairing anchor;
+    float cost = 0;
+    float cost_if_over = 0;  // should nothing more come
+    bool may_fire = false;
+    Time overdue{};                         // when it stops waiting for its next note
+    Time due{};                             // when to decide on it: then, or later if it is held back
+    std::bitset<footprint_bits> footprint;  // bit n: it uses the note n before its last
+  };
+
+  [[nodiscard]] bool same_playing(const Open& a, const Open& b) const noexcept;
+  [[nodiscard]] Open* first_due(Time now) noexcept;
+  void fire(const Window& window, const Open& open, Time now, MatchSink& sink) noexcept;
+  template <typename Test>
+  void close_if(Test test) noexcept;
+
+  std::span<const Phrase> phrases_;
+  bool all_;
+  Claims claims_;
+  Tracker tracker_;
+  std::array<Open, max_open> open_{};
+  std::size_t size_ = 0;
+  std::uint64_t overloads_ = 0;
+  std::array<Note, max_pattern_notes> notes_{};
+};
+
+}  // namespace notecue::follow

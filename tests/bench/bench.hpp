@@ -1,0 +1,26 @@
+#pragma once
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "matchers/core/pattern.hpp"
+
+// What the benchmarks share. Each prints a table of its own; docs/benchmarks.md gives the methods.
+namespace notecue::bench {
+
+// Define one at namespace scope to add a benchmark to `./run bench`.
+struct Registration {
+  Registration(std::string_view name, std::string_view title, void (*run)());
+};
+
+// The processor time that this thread spends in `work`, in seconds.
+double cpu_seconds(const std::function<void()>& work);
+
+// The tunes of the evaluation material, or generated ones if it is not there. Any length.
+const std::vector<Pattern>& tunes();
+// So many different phrases of that length, from places spread over tunes().
+std::vector<Pattern> phrases(std::size_t count, std::size_t length);
+
+}  // namespace notecue::bench

@@ -1,0 +1,57 @@
+#include <set>
+#include <stdexcept>
+
+#include "config/formats/recording.hpp"
+#include "tests/bench/bench.hpp"
+#include "tests/support/paths.hpp"
+#include "tests/support/player.hpp"
+
+namespace notecue::bench {
+namespace {
+
+std::vector<Pattern> load_tunes() {
+  std::vector<Pattern> found;
+  if (const auto folder = test::shared("data/melodies")) {
+    for (const auto& file : note_files_at(*folder)) {
+      for_each_recording(file, [&](Recording&& row) {
+        Pattern& tune = found.emplace_back();
+        tune.name = row.name;
+        for (const Note& note : row.notes) tune.notes.push_back({note.time, note.pitch});
+      });
+    }
+    return found;
+  }
+  test::Random random(1);
+  while (found.size() < 7000) found.push_back(test::generated_tune(random, 180, std::to_string(found.size())));
+  return found;
+}
+
+}  // namespace
+
+const std::vector<Pattern>& tunes() {
+  static const std::vector<Pattern> all = load_tunes();
+  return all;
+}
+
+std::vector<Pattern> phrases(std::size_t count, std::size_t length) {
+  test::Random random(length);
+  std::vector<Pattern> chosen;
+  std::set<std::vector<int>> shapes;
+  for (std::size_t tries = 0; chosen.size() < count; ++tries) {
+    if (tries > 1000 * count) throw std::runtime_error("the tunes hold too few different phrases of that length");
+    const Pattern& tune = tunes()[random() % tunes().size()];
+    if (tune.notes.size() < length) continue;
+    const auto notes = std::span(tune.notes).subspan(random() % (tune.notes.size() - length + 1), length);
+    Pattern phrase;
+    phrase.name = "p" + std::to_string(chosen.size());
+    std::vector<int> shape;
+    for (const PatternNote& note : notes) {
+      phrase.notes.push_back({note.onset - notes.front().onset, note.pitch});
+      shape.push_back(note.pitch - notes.front().pitch);
+    }
+    if (!fault_of(phrase) && shapes.insert(shape).second) chosen.push_back(std::move(phrase));
+  }
+  return chosen;
+}
+
+}  // namespace notecue::bench
