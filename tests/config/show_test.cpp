@@ -119,15 +119,26 @@ TEST_CASE("a pattern from a file is named after it, or after its row") {
 }
 
 TEST_CASE("every pattern key means the same in [defaults], [[pattern]] and --set") {
-  const std::vector<std::string> settings{"model='follow'", "transpose='octaves'",  "sensitivity=1",     "within=2.5",
-                                          "max_extra=0",    "min_velocity=40",      "require_last=true", "spread=0.05",
-                                          "max_pause=30",   "tempo_range=[0.5, 2]", "inversion=true",    "tempo=60"};
+  const std::vector<std::string> settings{
+      "model='follow'",  "transpose='octaves'",  "sensitivity=1", "within=2.5",   "max_extra=0",
+      "min_velocity=40", "require_last=true",    "spread=0.05",   "max_pause=30", "tempo_range=[0.5, 2]",
+      "inversion=true",  "across_channels=true", "tempo=60"};
   std::string keys;
   for (const std::string& setting : settings) keys += setting + "\n";
   const Folder folder;
   const Pattern read = folder.load(pattern("C4:1 D4", keys)).patterns.at(0);
-  CHECK(read.options ==
-        PatternOptions{Model::follow, Transpose::octaves, 1, 2500ms, 0, 40, true, 50ms, 30s, {0.5, 2}, true});
+  CHECK(read.options == PatternOptions{.model = Model::follow,
+                                       .transpose = Transpose::octaves,
+                                       .sensitivity = 1,
+                                       .within = 2500ms,
+                                       .max_extra = 0,
+                                       .min_velocity = 40,
+                                       .require_last = true,
+                                       .spread = 50ms,
+                                       .max_pause = 30s,
+                                       .tempo_range = {0.5, 2},
+                                       .across_channels = true,
+                                       .inversion = true});
   CHECK(notes_of(read) == "0:60 1000:62");
   CHECK(folder.load("[defaults]\n" + keys + pattern("C4:1 D4")).patterns.at(0) == read);
   CHECK(folder.load(pattern("C4:1 D4"), settings).patterns.at(0) == read);

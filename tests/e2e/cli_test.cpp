@@ -183,5 +183,71 @@ TEST_CASE("a long scan shows progress on a terminal, and nowhere else") {
   CHECK_THAT(shown.data(), StartsWith("\rScanning 1 of 2"));
 }
 
+TEST_CASE("scan reports each playing") {
+  const Desk desk;
+  const std::string scan = "notecue scan --json -p themes ";
+  CHECK_THAT(desk.run(scan + "./take.mid").out,
+             StartsWith(R"({"event":"match","seq":1,"pattern":"theme","source":"./take.mid","start":1.0,"end":3.25,)"
+                        R"("at":3.25,"last":5,"transpose":0,"tempo":1.0,)"));
+  CHECK(desk.values("transpose", scan + "take.mid") == "0 -2");
+  CHECK(desk.values("last", scan + "--no-filter take.mid") == "5 11");
+  CHECK(desk.values("transpose", scan + "--set transpose=false take.mid") == "0");
+  CHECK(desk.values("transpose", scan + "--set tempo_range=[1.15,2] take.mid") == "-2");
+  CHECK(desk.values("seq", scan + "take.mid themes take.mid") == "1 2 3 4 5");
+  const Outcome for_people = desk.run("notecue scan -p themes/theme.mid take.mid");
+  CHECK_THAT(for_people.out, Contains("0:11.800  theme  transpose -2  tempo 1.25"));
+  CHECK_THAT(for_people.err, Contains("2 matches of 1 pattern in 1 recording (12 notes)"));
+}
+
+TEST_CASE("scan goes on past a bad file, and exits 2") {
+  const Outcome outcome = Desk().run("notecue scan --json -p themes lost.mid take.mid");
+  CHECK(outcome.status == 2);
+  CHECK(std::ranges::count(outcome.out, '\n') == 2);
+  CHECK_THAT(outcome.err, Contains("lost.mid"));
+}
+
+TEST_CASE("scan hears what the show's only or chosen input would") {
+  const Desk desk;
+  const auto on_channel = [](int channel) {
+    return fmt::format("[[input]]\nname = 'ch{0}'\nfrom = 'midi:absent'\nchannel = {0}\n", channel);
+  };
+  desk.write("one.toml", on_channel(2) + theme_pattern);
+  desk.write("three.toml", on_channel(1) + on_channel(2) + on_channel(3) + theme_pattern);
+  CHECK(desk.values("transpose", "notecue scan --json -c one.toml take.mid") == "-2");
+  CHECK(desk.values("last", "notecue scan --json -c one.toml take.mid") == "5");
+  CHECK(desk.values("transpose", "notecue scan --json -c three.toml take.mid") == "0 -2");
+  CHECK(desk.values("transpose", "notecue scan --json -c three.toml --input ch1 take.mid") == "0");
+  CHECK_THAT(desk.run("notecue scan -c three.toml --input ch3 take.mid").err, Contains("left out all 12 notes"));
+}
+
+TEST_CASE("scan reports rows in their order, each a stream of its own, on any number of threads") {
+  const Desk desk;
+  std::string table = "id\tpitches\tonsets\nhead\t60 67 65\t0 480 720\ntail\t63 70 62\t960 1440 2160\n";
+  std::string expected;
+  for (int row = 0; row < 100; ++row) {
+    table += fmt::format("r{}\t60 67 65 63 70 62\t0 480 720 960 1440 2160\n", row);
+    expected += fmt::format("{}r{}", row == 0 ? "" : " ", row);
+  }
+  desk.write("t.tsv", table);
+  CHECK(desk.values("source", "notecue scan --json -j1 -p themes t.tsv") == expected);
+  CHECK(desk.values("source", "notecue scan --json -j5 -p themes t.tsv") == expected);
+}
+
+TEST_CASE("scan loses no match when there are more than it holds at once, and stops when its reader does") {
+  const Desk desk;
+  std::vector<Strike> take;
+  for (int playing = 0; playing < 1200; ++playing) play_theme(take, playing * 5000);
+  desk.write("long.mid", midi_file_of({take}));
+  std::string show;
+  for (int copy = 0; copy < 10; ++copy)
+    show += fmt::format("[[pattern]]\nname = 'p{}'\nfile = 'themes/theme.mid'\n", copy);
+  desk.write("show.toml", show);
+  const std::string scan = "notecue scan --json -j2 -c show.toml long.mid long.mid";
+  CHECK(desk.run(scan + " | wc -l").out == "24000\n");
+  const Outcome cut_short = desk.run(scan + " long.mid | head -1");
+  CHECK(cut_short.status == 0);
+  CHECK(cut_short.err.empty());
+}
+
 }  // namespace
 }  // namespace notecue::test
