@@ -26,7 +26,7 @@ endfunction()
 notecue_suite(matchers LINK hwy::hwy)
 notecue_suite(config LINK notecue_config)
 
-#notecue_suite(daemon LINK notecue_daemon LABELS threads)
+notecue_suite(daemon LINK notecue_daemon LABELS threads)
 
 notecue_suite(e2e LINK notecue_daemon LABELS threads)
 add_dependencies(e2e_tests notecue)

@@ -1,0 +1,231 @@
+#include <catch2/catch.hpp>
+#include <random>
+
+#include "config/formats/note_text.hpp"
+#include "config/formats/recording.hpp"
+#include "config/show/load_show.hpp"
+#include "daemon/engine/live_feed.hpp"
+#include "daemon/inputs/midi_parser.hpp"
+#include "daemon/inputs/replay.hpp"
+#include "daemon/outputs/dispatcher.hpp"
+#include "tests/support/allocations.hpp"
+#include "tests/support/loopback.hpp"
+#include "tests/support/matching.hpp"
+#include "tests/support/paths.hpp"
+
+namespace notecue {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Time origin = 1000h;
+
+std::shared_ptr<const PatternSet> arpeggio() {
+  Pattern pattern = parse_note_text("C4 E4 G4 C5");
+  pattern.name = "up";
+  return PatternSet::compile({pattern});
+}
+
+struct Demo {
+  std::filesystem::path folder = test::source_dir() / "config/examples/demo";
+  std::shared_ptr<const PatternSet> set = PatternSet::compile(load_show(folder / "show.toml").patterns);
+  std::vector<Note> notes = read_recordings(folder / "performance.tsv").at(0).notes;
+
+  // The alto's entry, without its closing note.
+  [[nodiscard]] std::vector<Note> unfinished_entry() const { return {notes.begin(), notes.begin() + 19}; }
+};
+
+struct Rig final : EngineSink {
+  explicit Rig(std::shared_ptr<const PatternSet> set) : engine(std::move(set), *this, reports) {}
+
+  LiveFeed& add_live(const std::string& name, const NoteFilter& filter = {}) {
+    engine.add_input(name, filter, *feeds.emplace_back(std::make_unique<LiveFeed>(name, origin, bell, reports)));
+    return *feeds.back();
+  }
+  void on_match(const std::string& source, const Pattern& /*pattern*/, const Match& match) noexcept override {
+    sources.push_back(source);
+    matches.on_match(match);
+  }
+  void on_finished(const std::string& source) noexcept override { sources.push_back(source + " finished"); }
+  Time settle(Time now) {
+    Time next = now;
+    while (next <= now) next = engine.step(now);
+    return next;
+  }
+
+  Reports reports;
+  Doorbell bell;
+  std::vector<std::unique_ptr<LiveFeed>> feeds;
+  Engine engine;
+  test::Collector matches;
+  std::vector<std::string> sources;
+};
+
+void play(LiveFeed& feed, Time start, Time apart, std::initializer_list<int> pitches, std::uint8_t channel = 1) {
+  for (const int pitch : pitches) {
+    feed.on_message(MidiMessage::of({origin + start, Pitch(pitch), 80, channel}));
+    start += apart;
+  }
+}
+
+void play(LiveFeed& feed, const std::vector<Note>& notes) {
+  for (Note note : notes) {
+    note.time += origin;
+    feed.on_message(MidiMessage::of(note));
+  }
+}
+
+TEST_CASE("A bounded queue holds exactly its capacity, wherever in a block it starts") {
+  BoundedQueue<int> queue(5000);
+  int pushed = 0;
+  int popped = 0;
+  bool in_order = true;
+  for (int round = 0; round < 200; ++round) {
+    while (queue.push(pushed)) ++pushed;
+    REQUIRE(pushed - popped == 5000);
+    for (int item = 0, count = 1 + round * 37 % 5000; count > 0; --count)
+      in_order &= queue.pop(item) && item == popped++;
+  }
+  CHECK(in_order);
+}
+
+TEST_CASE("Each input has its own state, filter and clock") {
+  Rig rig(arpeggio());
+  LiveFeed& left = rig.add_live("left");
+  LiveFeed& right = rig.add_live("right");
+  play(left, 1s, 200ms, {60, 64});
+  play(right, 1400ms, 200ms, {67, 72});
+  play(right, 5s, 200ms, {60, 64, 67, 72}, NoteFilter::drum_channel);
+  rig.settle(origin + 9s);
+  CHECK(rig.sources.empty());
+
+  play(right, 1h, 200ms, {62, 66, 69, 74});
+  CHECK(rig.settle(origin + 1h + 600ms) > origin + 1h + 600ms);
+  REQUIRE(rig.sources == std::vector<std::string>{"right"});
+  CHECK(rig.matches.found[0].at == 1h + 600ms);
+  CHECK(rig.matches.found[0].transpose == 2);
+  CHECK(rig.settle(origin + 2h) == never);
+  CHECK_FALSE(rig.engine.finished());
+}
+
+TEST_CASE("A key sent twice within a millisecond is one onset, and after 80 ms two") {
+  Rig rig(arpeggio());
+  LiveFeed& feed = rig.add_live("keys");
+  play(feed, 0s, 1ms, {30, 30});
+  play(feed, 1s, 80ms, {30, 30});
+  play(feed, 5s, 200ms, {60, 64, 67, 72});
+  rig.settle(origin + 9s);
+  REQUIRE(rig.matches.found.size() == 1);
+  CHECK(rig.matches.found[0].last == 6);
+}
+
+TEST_CASE("A flood is counted, and neither fills nor holds up another input") {
+  Rig rig(arpeggio());
+  LiveFeed& flooded = rig.add_live("flooded");
+  LiveFeed& keys = rig.add_live("keys");
+  for (std::size_t count = 0; count < LiveFeed::capacity + 7; ++count) play(flooded, 0s, 0s, {40});
+  play(keys, 0s, 200ms, {60, 64, 67, 72});
+  CHECK(rig.engine.step(origin + 1s) == origin + 1s);
+  CHECK(rig.sources == std::vector<std::string>{"keys"});
+
+  CHECK(rig.reports.bell().answer());
+  const auto losses = rig.reports.take_losses();
+  REQUIRE(losses.size() == 1);
+  CHECK(std::tie(losses[0].what, losses[0].name, losses[0].count) == std::tuple("notes", "flooded", 7));
+  CHECK(rig.reports.take_losses().empty());
+}
+
+TEST_CASE("Queued notes are heard before time advances") {
+  const Demo demo;
+  Rig rig(demo.set);
+  play(rig.add_live("keys"), demo.notes);
+  rig.settle(origin + 1h);
+  CHECK(rig.matches.found.size() == 3);
+  CHECK(rig.matches.found == test::scan(demo.set, demo.notes));
+}
+
+TEST_CASE("The engine asks to be woken for a decision in silence") {
+  const Demo demo;
+  const std::vector<Note> notes = demo.unfinished_entry();
+  Rig rig(demo.set);
+  play(rig.add_live("keys"), notes);
+  Time next = rig.settle(origin + notes.back().time);
+  CHECK(rig.matches.found.empty());
+  while (next != never) next = rig.engine.step(next);
+  REQUIRE(rig.matches.found.size() == 1);
+  CHECK(rig.matches.found[0].at > notes.back().time);
+  CHECK(rig.matches.found == test::scan(demo.set, notes));
+}
+
+TEST_CASE("A replay gives the matches of a scan, at any speed and however late it is woken") {
+  const double speed = GENERATE(0.3, 1.0, 7.0, 10'000.0);
+  const int most_late = GENERATE(1, 2'000'000);
+  const Demo demo;
+  const std::vector<Note> notes = GENERATE(true, false) ? demo.notes : demo.unfinished_entry();
+  Replay replay(notes, speed, false);
+  replay.start(origin);
+  Rig rig(demo.set);
+  rig.engine.add_input("file", {}, replay);
+
+  std::mt19937 random(2);
+  Time now = origin;
+  std::size_t steps = 0;
+  for (Time next = now; next != never; ++steps) next = rig.engine.step(now = next + Time(random() % most_late));
+  CHECK(rig.matches.found == test::scan(demo.set, notes));
+  CHECK(rig.engine.finished());
+  CHECK(rig.sources.back() == "file finished");
+  CHECK(to_seconds(now - origin) >= to_seconds(notes.back().time) / speed);
+  CHECK(steps < 10 * notes.size());
+}
+
+TEST_CASE("A loop runs on, and an empty one ends") {
+  Replay loop({{0s, Pitch(60)}, {200ms, Pitch(64)}, {400ms, Pitch(67)}, {600ms, Pitch(72)}}, 1, true);
+  Rig rig(arpeggio());
+  rig.engine.add_input("loop", {}, loop);
+  CHECK(rig.settle(3s) != never);
+  REQUIRE(rig.matches.found.size() == 3);
+  CHECK(rig.matches.found[2].at == 3 * 600ms + 2 * Replay::loop_pause);
+
+  Replay empty({}, 1, true);
+  rig.engine.add_input("empty", {}, empty);
+  rig.settle(3s);
+  CHECK(rig.sources.back() == "empty finished");
+  CHECK_FALSE(rig.engine.finished());
+}
+
+TEST_CASE("Nothing is allocated from a note's bytes to its OSC message and its event") {
+  const Demo demo;
+  const test::UdpPeer receiver;
+  Reports reports;
+  Doorbell bell;
+  EventQueue events(reports);
+  const std::vector<OutputConfig> outputs{{"out", "", OscUdpTarget{{"127.0.0.1", receiver.port()}}}};
+  Dispatcher dispatcher(outputs, events, reports);
+  LiveFeed feed("keys", origin, bell, reports);
+  Replay replay(demo.notes, 1, false);
+  replay.start(origin);
+  Engine engine(demo.set, dispatcher, reports);
+  engine.add_input("keys", {}, feed);
+  engine.add_input("file", {}, replay);
+  MidiParser parser;
+
+  const std::uint64_t before = test::allocations();
+  for (const Note& note : demo.notes) {
+    const MidiMessage message = MidiMessage::of(note);
+    parser.parse(std::array{message.status, message.first, message.second}, origin + note.time, feed);
+    bell.wait_until(never);
+    engine.step(origin + note.time);
+  }
+  engine.step(origin + 1h);
+  int matches = 0;
+  while (const auto event = events.pop()) matches += std::holds_alternative<MatchEvent>(*event) ? 1 : 0;
+  const std::uint64_t allocated = test::allocations() - before;
+
+  CHECK(allocated == 0);
+
+  CHECK(matches == 6);
+  for (int count = 0; count < 6; ++count) CHECK(test::eventually([&] { return !receiver.receive().empty(); }));
+}
+
+}  // namespace
+}  // namespace notecue

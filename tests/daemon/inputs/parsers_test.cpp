@@ -1,0 +1,192 @@
+#include <lo/lo.h>
+
+#include <catch2/catch.hpp>
+#include <random>
+
+#include "daemon/inputs/osc_parser.hpp"
+#include "daemon/inputs/port_choice.hpp"
+#include "tests/support/allocations.hpp"
+#include "tests/support/midi_bytes.hpp"
+
+namespace notecue {
+namespace {
+
+using Numbers = std::vector<int>;
+using test::from_hex;
+
+struct Heard final : MessageSink {
+  std::vector<MidiMessage> messages;
+  void on_message(const MidiMessage& message) noexcept override { messages.push_back(message); }
+
+  [[nodiscard]] Numbers onsets() const {
+    Numbers pitches;
+    for (const MidiMessage& message : messages) {
+      if (const auto note = message.note(); note && !note->is_release()) pitches.push_back(note->pitch.number());
+    }
+    return pitches;
+  }
+};
+
+Bytes bytes_of(std::string_view text) { return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()}; }
+
+TEST_CASE("MIDI bytes give the same onsets wherever the reads cut them") {
+  const auto [wire, onsets] = GENERATE(table<const char*, Numbers>({
+      {"90 3C 64 90 3C 00 90 3E 64", {60, 62}},                      // velocity 0 is a release
+      {"90 3C 64 3E 64 40 64", {60, 62, 64}},                        // running status
+      {"90 3C F8 64 FE 3E 64", {60, 62}},                            // clock and sensing inside a message
+      {"90 3C 64 F0 7E 00 F7 3E 64 90 40 64", {60, 64}},             // SysEx cancels running status
+      {"3C 64 90 3E 64", {62}},                                      // joining mid-message
+      {"F0 7E 3C 64 90 3E 64", {62}},                                // SysEx that never ends
+      {"90 3C 64 F2 3E 64 40 64", {60}},                             // so does a song position
+      {"90 3C 90 3E 64", {62}},                                      // a message cut short
+      {"C0 3C 3D D0 40 90 3E 64 A0 3E 10 B0 40 7F E0 00 40", {62}},  // other messages, of both lengths
+      {"80 3C 40 3E 40", {}},
+  }));
+  const std::string bytes = from_hex(wire);
+  for (std::size_t cut = 0; cut <= bytes.size(); ++cut) {
+    CAPTURE(wire, cut);
+    Heard heard;
+    MidiParser parser;
+    parser.parse(bytes_of(bytes).first(cut), Time(1), heard);
+    parser.parse(bytes_of(bytes).subspan(cut), Time(2), heard);
+    CHECK(heard.onsets() == onsets);
+  }
+}
+
+TEST_CASE("A message keeps its channel and velocity, and the time of its last byte") {
+  Heard heard;
+  MidiParser parser;
+  parser.parse(bytes_of(from_hex("99 24")), Time(1), heard);
+  parser.parse(bytes_of(from_hex("51 8F 24 40 C2 05")), Time(2), heard);
+  REQUIRE(heard.messages.size() == 3);
+  CHECK(heard.messages[0].note() == Note{Time(2), Pitch(36), 81, 10});
+  CHECK(heard.messages[1].note() == Note{Time(2), Pitch(36), 0, 16});
+  CHECK(heard.messages[2] == MidiMessage{Time(2), 0xC2, 5, 0});
+}
+
+template <class... Arguments>
+std::string osc(const char* address, const char* types, Arguments... arguments) {
+  lo_message message = lo_message_new();
+  REQUIRE(lo_message_add(message, types, arguments...) == 0);
+  std::string packet(lo_message_length(message, address), '\0');
+  lo_message_serialise(message, address, packet.data(), nullptr);
+  lo_message_free(message);
+  return packet;
+}
+
+std::string bundle(std::initializer_list<std::string> elements) {
+  std::string packet = std::string("#bundle") + from_hex("00 00 00 00 00 00 00 00 01");
+  for (const std::string& element : elements) {
+    packet += from_hex("00 00") + static_cast<char>(element.size() >> 8) + static_cast<char>(element.size()) + element;
+  }
+  return packet;
+}
+
+// Pitch, velocity and channel of each note, then the number of faults.
+Numbers parsed(const std::string& packet) {
+  Heard heard;
+  const int faults = parse_osc(bytes_of(packet), Time(1), heard);
+  Numbers numbers;
+  for (const MidiMessage& message : heard.messages) {
+    const Note note = message.note().value();
+    numbers.insert(numbers.end(), {note.pitch.number(), note.velocity, note.channel});
+  }
+  numbers.push_back(faults);
+  return numbers;
+}
+
+TEST_CASE("OSC notes are read in the forms that liblo writes") {
+  CHECK(parsed(osc("/note", "i", 60)) == Numbers{60, 100, 1, 0});
+  CHECK(parsed(osc("/notecue/note", "iii", 61, 1, 16)) == Numbers{61, 1, 16, 0});
+  CHECK(parsed(osc("/note", "fff", 59.9, 90.0, 2.0)) == Numbers{60, 90, 2, 0});
+  CHECK(parsed(osc("/note", "if", 60, 0.5)) == Numbers{60, 64, 1, 0});
+  CHECK(parsed(osc("/note", "if", 60, 0.001)) == Numbers{60, 1, 1, 0});
+  CHECK(parsed(osc("/note", "if", 60, 0.0)) == Numbers{60, 0, 1, 0});
+  CHECK(parsed(osc("/note", "hdis", std::int64_t{60}, 1.0, 0, "more")) == Numbers{60, 127, 1, 0});
+
+  const std::array<std::uint8_t, 4> with_port{0, 0x91, 62, 80};
+  const std::array<std::uint8_t, 4> without_port{0x80, 62, 10, 0};
+  CHECK(parsed(osc("/any", "smm", "label", with_port.data(), without_port.data())) == Numbers{62, 80, 2, 62, 0, 1, 0});
+
+  CHECK(parsed(bundle({osc("/note", "i", 60), bundle({osc("/fader", "f", 0.3), osc("/note", "i", 64)})})) ==
+        Numbers{60, 100, 1, 64, 100, 1, 0});
+}
+
+TEST_CASE("OSC that is not a usable note is a fault, unless it is meant for someone else") {
+  CHECK(parsed(osc("/notes", "i", 60)) == Numbers{0});
+  for (const std::string& packet :
+       {osc("/note", "i", 128), osc("/note", "i", -1), osc("/note", "f", std::nan("")), osc("/note", "ii", 60, 128),
+        osc("/note", "iii", 60, 64, 17), osc("/note", "s", "C4"), osc("/note", ""), osc("/note", "i", 60).substr(0, 14),
+        from_hex("90 3C 64"), std::string()}) {
+    CHECK(parsed(packet) == Numbers{1});
+  }
+  CHECK(parsed(bundle({osc("/note", "i", 60)}) + from_hex("FF FF FF FF")) == Numbers{60, 100, 1, 1});
+  std::string deep = osc("/note", "i", 60);
+  for (int depth = 0; depth < 100; ++depth) deep = bundle({deep});
+  CHECK(parsed(deep) == Numbers{1});
+}
+
+TEST_CASE("Damaged packets yield only valid messages, and nothing is allocated") {
+  struct Checker final : MessageSink {
+    int valid = 0;
+    int invalid = 0;
+    void on_message(const MidiMessage& message) noexcept override {
+      ++(message.status >= 0x80 && message.status < 0xF0 && message.first < 128 && message.second < 128 ? valid
+                                                                                                        : invalid);
+    }
+  } checker;
+  const std::array<std::uint8_t, 4> midi{0, 0x90, 62, 80};
+  const std::string sound = bundle({osc("/note", "ifd", 60, 0.5, 2.0), bundle({osc("/m", "sm", "x", midi.data())})});
+  std::mt19937 random(1);
+  std::uint64_t allocations = 0;
+  for (int round = 0; round < 20'000; ++round) {
+    // Of exactly its size, so that the address sanitizer sees a read past the end.
+    std::vector<std::uint8_t> packet(sound.begin(), sound.begin() + 1 + random() % sound.size());
+    for (int change = 0; change < 3; ++change) packet[random() % packet.size()] = random() % 256;
+    const std::uint64_t before = test::allocations();
+    parse_osc(packet, Time(1), checker);
+    MidiParser().parse(packet, Time(1), checker);
+    allocations += test::allocations() - before;
+  }
+  CHECK(checker.valid > 0);
+  CHECK(checker.invalid == 0);
+  CHECK(allocations == 0);
+}
+
+std::string chosen(const MidiPortSource& wanted, const std::vector<MidiPort>& ports,
+                   const std::vector<HeldPort>& held = {}) {
+  const MidiPort* port = choose_port(wanted, ports, held);
+  return port != nullptr ? port->name : "none";
+}
+
+TEST_CASE("A port is chosen by part of its name or alias, and is never one of our own") {
+  const std::vector<MidiPort> ports{{MidiApi::alsa, "notecue:Keys out 128:0", {}},
+                                    {MidiApi::alsa, "Keystation:MIDI 1 24:0", {}},
+                                    {MidiApi::jack, "system:midi_capture_1", {"alsa_pcm:Keystation/midi_1"}}};
+  CHECK(chosen({"KEYS"}, ports) == "Keystation:MIDI 1 24:0");
+  CHECK(chosen({"keys", 1, MidiApi::jack}, ports) == "system:midi_capture_1");
+  CHECK(chosen({"notecue"}, ports) == "none");
+  for (const char* name : {"notecue:out", "notecue.synth:out 129:0", "notecue-01:out",
+                           "Midi-Bridge:notecue:(capture_0) out", "a2j:notecue [128] (capture): out"}) {
+    CHECK(is_own_port(name));
+  }
+  for (const char* name : {"notecue-tester:out", "my notecue:out", "player:to notecue"}) CHECK_FALSE(is_own_port(name));
+}
+
+TEST_CASE("Two devices with one name keep their inputs when one is replugged") {
+  const MidiPort a{MidiApi::alsa, "Keys 20:0", {}};
+  const MidiPort b{MidiApi::alsa, "Keys 24:0", {}};
+  const MidiPort a_again{MidiApi::alsa, "Keys 28:0", {}};
+  const MidiPortSource first{"keys", 1};
+  const MidiPortSource second{"keys", 2};
+  CHECK(chosen(second, {a, b}) == b.name);
+  CHECK(chosen(second, {a, b}, {{first, a.name}}) == b.name);
+  CHECK(chosen(second, {a}, {{first, a.name}}) == "none");
+  CHECK(chosen(first, {b}, {{second, b.name}}) == "none");
+  CHECK(chosen(first, {b, a_again}, {{second, b.name}}) == a_again.name);
+  CHECK(chosen(second, {a, b}, {{first, b.name}}) == a.name);
+  CHECK(chosen(first, {a, b}, {{first, a.name}}) == a.name);
+}
+
+}  // namespace
+}  // namespace notecue

@@ -1,0 +1,100 @@
+#pragma once
+#include <sys/types.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "tests/support/loopback.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace notecue::test {
+
+// A program that runs beside the test. It is ended with the object, or with the test if that crashes.
+class Background {
+ public:
+  // Standard output and error are pipes, which fill unless they are asked for.
+  explicit Background(const std::vector<std::string>& arguments);
+  Background(const Background&) = delete;
+  ~Background();
+
+  // All that it has written so far.
+  const std::string& output();
+  const std::string& errors();
+  // Waits for the words on standard error.
+  [[nodiscard]] bool logs(const std::string& words, std::size_t times = 1);
+  void close_output() { output_pipe_ = Descriptor(); }
+
+  // Its exit status, 128 + N if signal N ended it, or -1 if it does not end. Reads neither pipe.
+  int wait();
+  int stop(int signal);
+  void signal(int number) const;
+
+  [[nodiscard]] std::size_t open_descriptors() const;
+  [[nodiscard]] double processor_seconds() const;
+
+ private:
+  pid_t pid_ = 0;
+  int status_ = -1;
+  Descriptor output_pipe_;
+  Descriptor error_pipe_;
+  std::string output_;
+  std::string errors_;
+};
+
+// The fields of an event that tests look at.
+struct Event {
+  std::string kind;
+  std::int64_t seq = 0;
+  std::string source;  // or a loss's name
+  std::string state;   // or a loss's what
+  std::string pattern;
+  double start = 0;
+  double end = 0;
+  double at = 0;
+  std::int64_t last = 0;
+  int transpose = 0;
+  double tempo = 0;
+  double score = 0;
+  bool operator==(const Event&) const = default;
+};
+std::ostream& operator<<(std::ostream& out, const Event& event);
+
+// The complete lines of one kind, or of all. Throws if one is not JSON.
+std::vector<Event> events_in(const std::string& lines, const std::string& kind = "");
+// The matches of `notecue scan --json ARGUMENTS`.
+std::vector<Event> scan_matches(std::vector<std::string> arguments);
+std::size_t count_in(const std::string& text, const std::string& words);
+
+// `notecue run --json` on a show, which is written into `scratch`. Once made, it is ready.
+class Daemon : public Background {
+ public:
+  Daemon(const Scratch& scratch, const std::string& show);
+
+  std::vector<Event> matches() { return events_in(output(), "match"); }
+  [[nodiscard]] bool matched(std::size_t times);
+  // Waits until the input's states so far are these, with spaces between.
+  [[nodiscard]] bool went(const std::string& input, const std::string& states);
+};
+
+// Reads /notecue/match with liblo.
+class OscReceiver {
+ public:
+  // The [[output]] that sends to it.
+  [[nodiscard]] std::string output_table() const;
+  // All that have come so far, with only the fields that the message has.
+  const std::vector<Event>& matches();
+
+ private:
+  UdpPeer socket_;
+  std::vector<Event> matches_;
+};
+
+// A pattern named "up".
+inline const std::string arpeggio = "[[pattern]]\nname = 'up'\nnotes = 'C4 E4 G4 C5'\n";
+// Plays it, a little faster than a hand could.
+void play_arpeggio(const std::function<void(std::uint8_t pitch)>& strike, int transpose = 0);
+// The bytes of a note-on.
+std::string note_on(int pitch);
+
+}  // namespace notecue::test

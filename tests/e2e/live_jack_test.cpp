@@ -1,0 +1,194 @@
+#include <RtMidi.h>
+#include <fmt/core.h>
+
+#include <catch2/catch.hpp>
+#include <csignal>
+#include <thread>
+
+#include "config/formats/read_file.hpp"
+#include "config/formats/recording.hpp"
+#include "daemon/engine/midi_message.hpp"
+#include "tests/e2e/live_harness.hpp"
+#include "tests/support/paths.hpp"
+
+namespace notecue::test {
+namespace {
+
+using namespace std::chrono_literals;
+using Catch::Contains;
+
+std::string jack_input(const std::string& name, const std::string& from, const std::string& more = "") {
+  return fmt::format("[[input]]\nname = '{}'\nfrom = '{}'\napi = 'jack'\n{}\n", name, from, more);
+}
+
+// A JACK server of the test's own, which this process and all that it starts are pointed at.
+class Jack {
+ public:
+  Jack() {
+    ::setenv("JACK_DEFAULT_SERVER", name_.c_str(), 1);
+    ::setenv("JACK_NO_AUDIO_RESERVATION", "1", 1);
+  }
+
+  // It waits for late clients, or a loaded machine would lose notes.
+  void start() {
+    server_.emplace(std::vector<std::string>{"jackd", "--name", name_, "--no-realtime", "--sync", "--timeout", "2000",
+                                             "-d", "dummy", "--rate", "48000", "--period", "256"});
+    REQUIRE(eventually([] { return Background({"jack_lsp"}).wait() == 0; }));
+  }
+  void stop(int signal) { REQUIRE(server_->stop(signal) >= 0); }
+
+ private:
+  std::string name_ = fmt::format("notecue-test-{}", ::getpid());
+  std::optional<Background> server_;
+};
+
+// A keyboard, as a JACK client with the port "out".
+class Keyboard {
+ public:
+  // Connected to `receiver`, unless that is empty.
+  Keyboard(const std::string& name, const std::string& receiver) : port_(RtMidi::UNIX_JACK, name) {
+    port_.openVirtualPort("out");
+    if (receiver.empty()) return;
+    REQUIRE(Background({"jack_connect", name + ":out", receiver}).wait() == 0);
+  }
+
+  void send(const MidiMessage& message) {
+    const std::array bytes{message.status, message.first, message.second};
+    port_.sendMessage(bytes.data(), bytes.size());
+  }
+  void play(int transpose = 0) {
+    play_arpeggio([&](std::uint8_t pitch) { send({{}, MidiMessage::note_on, pitch, 100}); }, transpose);
+  }
+
+ private:
+  RtMidiOut port_;
+};
+
+// Plays a recording's first `length` through JACK, and compares what comes out with what `scan` finds there.
+void perform(const std::filesystem::path& take, const std::string& pattern, Time length, std::size_t entries) {
+  Jack jack;
+  jack.start();
+  const Scratch scratch;
+  OscReceiver osc;
+  Daemon daemon(scratch, jack_input("keys", "virtual:in") + pattern + osc.output_table());
+  std::vector<Event> scanned = scan_matches({"-c", scratch.path() / "show.toml", take});
+  std::erase_if(scanned, [&](const Event& match) { return match.at > to_seconds(length); });
+  REQUIRE(scanned.size() == entries);
+
+  Keyboard keyboard("pianist", "notecue:in");
+  const std::vector<Note> notes = read_recordings(take).at(0).notes;
+  const auto start = std::chrono::steady_clock::now();
+  for (const Note& note : notes) {
+    if (note.time > length) break;
+    std::this_thread::sleep_until(start + note.time);
+    keyboard.send(MidiMessage::of(note));
+  }
+  REQUIRE(daemon.matched(entries));
+  CHECK(daemon.stop(SIGTERM) == 0);
+
+  const std::vector<Event> live = daemon.matches();
+  REQUIRE(live.size() == entries);
+  REQUIRE(osc.matches().size() == entries);
+  for (std::size_t entry = 0; entry < entries; ++entry) {
+    CAPTURE(entry);
+    CHECK(live[entry].last == scanned[entry].last);
+    CHECK(live[entry].transpose == scanned[entry].transpose);
+    CHECK(osc.matches()[entry].pattern == scanned[entry].pattern);
+    CHECK(osc.matches()[entry].transpose == scanned[entry].transpose);
+    CHECK(osc.matches()[entry].tempo == Approx(scanned[entry].tempo).epsilon(0.2));
+  }
+}
+
+TEST_CASE("A pianist's fugue through a JACK port gives one OSC message for each entry, as scan finds them") {
+  const auto fugue = shared("data/fugues/bwv848");
+  if (!fugue) return;
+  const auto pattern =
+      fmt::format("[[pattern]]\nname = 'subject'\nfile = '{}/patterns/subject.mid'\n", fugue->string());
+  perform(*fugue / "take1.mid", pattern, 14s, 3);
+}
+
+TEST_CASE("The demo's first entry through a JACK port gives one OSC message") {
+  const auto demo = source_dir() / "config/examples/demo";
+  const std::string show = read_file(demo / "show.toml");
+  perform(demo / "performance.tsv", show.substr(show.find("[[pattern]]")), 7500ms, 1);
+}
+
+TEST_CASE("Ports come back after each death of the JACK server") {
+  Jack jack;
+  const Scratch scratch;
+  Daemon daemon(scratch, jack_input("named", "midi:STAGE piano") + jack_input("first", "virtual:in") +
+                             jack_input("second", "virtual:in2") + arpeggio);
+  std::string states = "waiting";
+  REQUIRE(daemon.went("named", states));
+  std::size_t matches = 0;
+  for (const int signal : {SIGKILL, SIGTERM, SIGKILL, SIGTERM}) {
+    jack.start();
+    states += " connected";
+    REQUIRE(daemon.went("first", states));
+    REQUIRE(daemon.went("second", states));
+    {
+      Keyboard keyboard("Stage Piano", "notecue:in");
+      REQUIRE(Background({"jack_connect", "Stage Piano:out", "notecue.second:in2"}).wait() == 0);
+      REQUIRE(daemon.went("named", states));
+      keyboard.play();
+      REQUIRE(daemon.matched(matches += 3));
+    }
+    jack.stop(signal);
+    states += " lost";
+    for (const char* input : {"named", "first", "second"}) REQUIRE(daemon.went(input, states));
+  }
+  CHECK(daemon.stop(SIGTERM) == 0);
+  // Each line is the daemon's own.
+  const std::string& log = daemon.errors();
+  CHECK(count_in(log, "\n") == count_in(log, " info: ") + count_in(log, " warning: "));
+  CHECK(count_in(log, "no JACK server is running") == 3);
+}
+
+TEST_CASE("A named port may be absent, appear, and be replugged at once, with nothing leaked") {
+  Jack jack;
+  jack.start();
+  const Scratch scratch;
+  const Keyboard own("notecue.keyboard", "");
+  Daemon daemon(scratch, jack_input("keys", "midi:keyboard") + arpeggio);
+  std::string states = "waiting";
+  REQUIRE(daemon.went("keys", states));
+  const std::size_t descriptors = daemon.open_descriptors();
+
+  std::optional<Keyboard> keyboard;
+  for (std::size_t plugging = 1; plugging <= 3; ++plugging) {
+    keyboard.emplace("Keyboard", "");
+    REQUIRE(daemon.went("keys", states += plugging == 1 ? " connected" : " lost connected"));
+    keyboard->play();
+    REQUIRE(daemon.matched(plugging));
+  }
+  Background ports({program(), "ports", "--json"});
+  CHECK(ports.wait() == 0);
+  CHECK_THAT(ports.output(), Contains(R"({"name":"Keyboard:out","api":"jack")") && !Contains("notecue"));
+
+  keyboard.reset();
+  REQUIRE(daemon.went("keys", states + " lost"));
+  CHECK(daemon.open_descriptors() == descriptors);
+  CHECK(daemon.stop(SIGTERM) == 0);
+}
+
+TEST_CASE("With no JACK server the other inputs run, and looking for one leaks nothing") {
+  const Jack absent;
+  const Scratch scratch;
+  const std::uint16_t port = free_port(SOCK_DGRAM);
+  Daemon daemon(scratch, jack_input("keys", "midi:keyboard") + arpeggio +
+                             fmt::format("[[input]]\nname = 'net'\nfrom = 'udp://127.0.0.1:{}'\n", port));
+  const std::size_t descriptors = daemon.open_descriptors();
+  for (int playing = 0; playing < 3; ++playing)
+    play_arpeggio([&](int pitch) { UdpPeer().send_to(port, note_on(pitch)); });
+  CHECK(daemon.matched(3));
+  CHECK(eventually([&] { return daemon.open_descriptors() <= descriptors; }));
+  CHECK(daemon.stop(SIGTERM) == 0);
+  CHECK(count_in(daemon.errors(), "JACK") == 1);
+
+  Background ports({program(), "ports"});
+  CHECK(ports.wait() == 0);
+  CHECK(count_in(ports.errors(), "\n") == (ports.output().empty() ? 1 : 0));
+}
+
+}  // namespace
+}  // namespace notecue::test

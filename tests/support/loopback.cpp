@@ -1,0 +1,69 @@
+#include "tests/support/loopback.hpp"
+
+#include <netinet/in.h>
+#include <poll.h>
+
+#include <array>
+#include <stdexcept>
+#include <thread>
+
+namespace notecue::test {
+namespace {
+
+sockaddr_in loopback(std::uint16_t port) { return {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}}; }
+
+Descriptor bound_socket(int type) {
+  Descriptor socket(::socket(AF_INET, type | SOCK_CLOEXEC, 0));
+  const sockaddr_in any_port = loopback(0);
+  if (::bind(socket.get(), reinterpret_cast<const sockaddr*>(&any_port), sizeof any_port) != 0) {
+    throw std::runtime_error("cannot bind to loopback: " + error_text());
+  }
+  return socket;
+}
+
+std::uint16_t port_of(const Descriptor& socket) {
+  sockaddr_in address{};
+  socklen_t size = sizeof address;
+  ::getsockname(socket.get(), reinterpret_cast<sockaddr*>(&address), &size);
+  return ntohs(address.sin_port);
+}
+
+}  // namespace
+
+bool eventually(const std::function<bool()>& condition, std::chrono::seconds patience) {
+  const auto limit = std::chrono::steady_clock::now() + patience;
+  while (!condition()) {
+    if (std::chrono::steady_clock::now() > limit) return false;
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  return true;
+}
+
+std::uint16_t free_port(int type) { return port_of(bound_socket(type)); }
+
+UdpPeer::UdpPeer() : socket_(bound_socket(SOCK_DGRAM)) {}
+
+std::uint16_t UdpPeer::port() const { return port_of(socket_); }
+
+void UdpPeer::send_to(std::uint16_t port, std::string_view packet) const {
+  const sockaddr_in to = loopback(port);
+  ::sendto(socket_.get(), packet.data(), packet.size(), 0, reinterpret_cast<const sockaddr*>(&to), sizeof to);
+}
+
+std::string UdpPeer::receive() const {
+  std::string packet(65536, '\0');
+  packet.resize(std::max<ssize_t>(0, ::recv(socket_.get(), packet.data(), packet.size(), MSG_DONTWAIT)));
+  return packet;
+}
+
+bool read_available(const Descriptor& from, std::string& text) {
+  std::array<char, 16384> buffer{};
+  for (pollfd wanted{from.get(), POLLIN, 0}; ::poll(&wanted, 1, 0) > 0;) {
+    const ssize_t size = ::read(from.get(), buffer.data(), buffer.size());
+    if (size <= 0) return false;
+    text.append(buffer.data(), static_cast<std::size_t>(size));
+  }
+  return true;
+}
+
+}  // namespace notecue::test
