@@ -35,6 +35,12 @@ Descriptor catch_stop_signals() {
   return Descriptor(::signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC));
 }
 
+// Closing a port never returns while its JACK server is frozen. By then all is delivered, so the program may just end.
+void limit_closing_time() {
+  std::signal(SIGALRM, [](int /*signal*/) { ::_exit(0); });
+  ::alarm(3);
+}
+
 }  // namespace
 
 int run_command(const RunOptions& options) {
@@ -54,9 +60,13 @@ int run_command(const RunOptions& options) {
     signalfd_siginfo signal{};
     if (::read(signals.get(), &signal, sizeof signal) > 0) stopped = true;
   });
-  LiveShow live(show, options.json, loop);
-  loop.run_until([&] { return stopped || live.finished(); });
-  live.stop(stopped ? patience_when_stopped : patience_when_finished);
+  {
+    LiveShow live(show, options.json, loop);
+    loop.run_until([&] { return stopped || live.finished(); });
+    live.stop(stopped ? patience_when_stopped : patience_when_finished);
+    limit_closing_time();
+  }
+  ::alarm(0);
   return 0;
 }
 

@@ -1,4 +1,5 @@
 #include <jack/jack.h>
+#include <unistd.h>
 
 #include <array>
 #include <atomic>
@@ -64,6 +65,12 @@ class JackSystem final : public MidiSystem {
 }  // namespace
 
 std::unique_ptr<MidiSystem> open_jack(std::string& why_not) {
+  // Without shared memory, libjack's database complains on standard error at every try, past the handlers below.
+  const bool is_pipewire = std::string_view(jack_get_version_string()).find("PipeWire") != std::string_view::npos;
+  if (!is_pipewire && ::access("/dev/shm", W_OK) != 0) {
+    why_not = "no JACK (it needs a writable /dev/shm)";
+    return nullptr;
+  }
   jack_set_error_function(say_nothing);
   jack_set_info_function(say_nothing);
   if (jack_client_t* client = jack_client_open(watcher_client, JackNoStartServer, nullptr)) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <future>
 
 #include "daemon/inputs/port_choice.hpp"
 #include "daemon/system/clock.hpp"
@@ -36,6 +37,7 @@ struct MidiPorts::Slot {
   MidiApi api = MidiApi::any;
   std::string client_name{};
   std::string port_name{};
+  std::optional<std::promise<void>> first_try{};
 
   // While it is open:
   std::unique_ptr<RtMidiPort> port{};
@@ -54,6 +56,7 @@ class MidiPorts::Handle final : public Listener {
   Handle(MidiPorts& ports, std::list<Slot>::iterator slot) : ports_(ports), slot_(slot) {}
   ~Handle() override {
     const std::lock_guard lock(ports_.mutex_);
+    ports_.admit_arrivals();
     ports_.slots_.erase(slot_);
   }
 
@@ -66,22 +69,20 @@ MidiPorts::MidiPorts(Reports& reports)
     : reports_(reports),
       muffler_(reports),
       systems_{{{MidiApi::alsa, open_alsa, {}, {}}, {MidiApi::jack, open_jack, {}, {}}}},
-      worker_("ports", stop_, [this] {
-        if (!stop_.wait_until(monotonic_now() + retry_interval)) tend();
+      worker_("ports", bell_, [this] {
+        bell_.wait_until(monotonic_now() + retry_interval);
+        tend();
       }) {}
 
 MidiPorts::~MidiPorts() = default;
 
 std::unique_ptr<Listener> MidiPorts::listen(const InputConfig& input, MessageSink& sink) {
-  const std::lock_guard lock(mutex_);
   Slot slot{{input.name, reports_}, sink};
   // RtMidi makes a client for each port. JACK would number clients of one name in the order that they happen to open.
   slot.client_name = "notecue." + usable_name(input.name);
   if (const auto* source = std::get_if<VirtualPortSource>(&input.source)) {
     slot.api = source->api;
     slot.port_name = source->name;
-    const auto has_plain_name = [](const Slot& other) { return other.client_name == "notecue"; };
-    if (std::none_of(slots_.begin(), slots_.end(), has_plain_name)) slot.client_name = "notecue";
   } else {
     slot.wanted = std::get<MidiPortSource>(input.source);
     slot.api = slot.wanted->api;
@@ -89,16 +90,34 @@ std::unique_ptr<Listener> MidiPorts::listen(const InputConfig& input, MessageSin
     static int made = 0;
     slot.port_name = fmt::format("in-{}-{}", ::getpid(), ++made);
   }
-  slots_.push_back(std::move(slot));
-  connect(slots_.back());
-  return std::make_unique<Handle>(*this, std::prev(slots_.end()));
+  const std::future<void> tried = slot.first_try.emplace().get_future();
+  std::unique_lock lock(arrivals_mutex_);
+  auto handle = std::make_unique<Handle>(*this, arrivals_.insert(arrivals_.end(), std::move(slot)));
+  lock.unlock();
+  bell_.ring();
+  if (tried.wait_for(std::chrono::seconds(3)) == std::future_status::timeout) {
+    reports_.post(InputChange{input.name, InputState::waiting, "the MIDI system does not answer"});
+  }
+  return handle;
+}
+
+void MidiPorts::admit_arrivals() {
+  const std::lock_guard lock(arrivals_mutex_);
+  const auto has_plain_name = [](const Slot& other) { return other.client_name == "notecue"; };
+  while (!arrivals_.empty()) {
+    Slot& slot = arrivals_.front();
+    if (!slot.wanted && std::none_of(slots_.begin(), slots_.end(), has_plain_name)) slot.client_name = "notecue";
+    slots_.splice(slots_.end(), arrivals_, arrivals_.begin());
+  }
 }
 
 void MidiPorts::tend() {
   const std::lock_guard lock(mutex_);
+  admit_arrivals();
   for (System& system : systems_) drop_broken(system);
   for (Slot& slot : slots_) {
     if (!slot.port) connect(slot);
+    if (auto first_try = std::exchange(slot.first_try, std::nullopt)) first_try->set_value();
   }
 }
 

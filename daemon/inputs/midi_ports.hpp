@@ -18,6 +18,7 @@ class MidiPorts {
   ~MidiPorts();
 
   // `input` has a MidiPortSource or a VirtualPortSource. The listener must be destroyed before this object.
+  // Waits for the first try, but only for a few seconds.
   std::unique_ptr<Listener> listen(const InputConfig& input, MessageSink& sink);
 
  private:
@@ -31,6 +32,7 @@ class MidiPorts {
   };
 
   void tend();
+  void admit_arrivals();
   void drop_broken(System& system);
   void connect(Slot& slot);
   // Gives the reason if the slot is still not open.
@@ -38,10 +40,12 @@ class MidiPorts {
 
   Reports& reports_;
   RtMidiMuffler muffler_;
-  std::mutex mutex_;
+  std::mutex mutex_;  // held across calls to the systems, which never return from a frozen JACK server
   std::array<System, 2> systems_;
   std::list<Slot> slots_;
-  Doorbell stop_;
+  std::mutex arrivals_mutex_;  // held briefly, and taken second
+  std::list<Slot> arrivals_;
+  Doorbell bell_;
   Worker worker_;
 };
 

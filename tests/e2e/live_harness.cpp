@@ -35,7 +35,7 @@ Background::Background(const std::vector<std::string>& arguments) {
   pid_ = ::fork();
   if (pid_ < 0) throw std::runtime_error("cannot fork: " + error_text());
   if (pid_ > 0) return;
-  ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+  ::prctl(PR_SET_PDEATHSIG, SIGTERM);
   sigset_t none;
   ::sigemptyset(&none);
   ::sigprocmask(SIG_SETMASK, &none, nullptr);
@@ -132,18 +132,23 @@ Daemon::Daemon(const Scratch& scratch, const std::string& show)
   }
 }
 
+bool Daemon::explained(bool success) {
+  if (!success) std::printf("The daemon said:\n%s%s", output().c_str(), errors().c_str());
+  return success;
+}
+
 bool Daemon::matched(std::size_t times) {
-  return eventually([&] { return matches().size() >= times; }) && matches().size() == times;
+  return explained(eventually([&] { return matches().size() >= times; }) && matches().size() == times);
 }
 
 bool Daemon::went(const std::string& input, const std::string& states) {
-  return eventually([&] {
+  return explained(eventually([&] {
     std::string seen;
     for (const Event& event : events_in(output(), "input")) {
       if (event.source == input) seen += (seen.empty() ? "" : " ") + event.state;
     }
     return seen == states;
-  });
+  }));
 }
 
 std::string OscReceiver::output_table() const {

@@ -75,6 +75,10 @@ class Daemon : public Background {
   [[nodiscard]] bool matched(std::size_t times);
   // Waits until the input's states so far are these, with spaces between.
   [[nodiscard]] bool went(const std::string& input, const std::string& states);
+
+ private:
+  // Prints all that the daemon said, if a wait has failed.
+  bool explained(bool success);
 };
 
 // Reads /notecue/match with liblo.

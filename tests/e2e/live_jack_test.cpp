@@ -1,5 +1,7 @@
 #include <RtMidi.h>
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 
 #include <catch2/catch.hpp>
 #include <csignal>
@@ -24,21 +26,34 @@ std::string jack_input(const std::string& name, const std::string& from, const s
 // A JACK server of the test's own, which this process and all that it starts are pointed at.
 class Jack {
  public:
+  // A machine has room for eight servers' names, and a killed server keeps its own until that is used again. So the
+  // name is the first of a fixed series that no other test has claimed.
   Jack() {
+    for (int number = 1; name_.empty(); ++number) {
+      REQUIRE(number <= 8);
+      const std::string name = fmt::format("notecue-test-{}", number);
+      const auto lock = std::filesystem::temp_directory_path() / fmt::format("{}-{}.lock", name, ::getuid());
+      claim_ = Descriptor(::open(lock.c_str(), O_CREAT | O_RDONLY | O_CLOEXEC, 0600));
+      if (::flock(claim_.get(), LOCK_EX | LOCK_NB) == 0) name_ = name;
+    }
     ::setenv("JACK_DEFAULT_SERVER", name_.c_str(), 1);
     ::setenv("JACK_NO_AUDIO_RESERVATION", "1", 1);
   }
 
-  // It waits for late clients, or a loaded machine would lose notes.
-  void start() {
-    server_.emplace(std::vector<std::string>{"jackd", "--name", name_, "--no-realtime", "--sync", "--timeout", "2000",
-                                             "-d", "dummy", "--rate", "48000", "--period", "256"});
+  // Unless it waits for late clients, a loaded machine loses notes; but then it waits long for dead ones too.
+  void start(bool waits_for_clients = true) {
+    std::vector<std::string> command{"jackd", "--name", name_, "--no-realtime"};
+    if (waits_for_clients) command.insert(command.end(), {"--sync", "--timeout", "2000"});
+    command.insert(command.end(), {"-d", "dummy", "--rate", "48000", "--period", "256"});
+    server_.emplace(command);
     REQUIRE(eventually([] { return Background({"jack_lsp"}).wait() == 0; }));
   }
+  void signal(int number) const { server_->signal(number); }
   void stop(int signal) { REQUIRE(server_->stop(signal) >= 0); }
 
  private:
-  std::string name_ = fmt::format("notecue-test-{}", ::getpid());
+  Descriptor claim_;
+  std::string name_;
   std::optional<Background> server_;
 };
 
@@ -169,6 +184,21 @@ TEST_CASE("A named port may be absent, appear, and be replugged at once, with no
   REQUIRE(daemon.went("keys", states + " lost"));
   CHECK(daemon.open_descriptors() == descriptors);
   CHECK(daemon.stop(SIGTERM) == 0);
+}
+
+TEST_CASE("A frozen JACK server holds up neither the start nor the end") {
+  Jack jack;
+  jack.start(false);
+  const Scratch scratch;
+  Daemon connected(scratch, jack_input("keys", "virtual:in") + arpeggio);
+  REQUIRE(connected.went("keys", "connected"));
+  jack.signal(SIGSTOP);
+  connected.signal(SIGTERM);
+  Daemon starting(scratch, jack_input("keys", "virtual:in") + arpeggio);
+  CHECK(connected.wait() == 0);
+  jack.signal(SIGCONT);
+  CHECK(starting.went("keys", "waiting connected"));
+  CHECK(starting.stop(SIGTERM) == 0);
 }
 
 TEST_CASE("With no JACK server the other inputs run, and looking for one leaks nothing") {
