@@ -63,11 +63,16 @@ bool Background::logs(const std::string& words, std::size_t times) {
   return eventually([&] { return count_in(errors(), words) >= times; });
 }
 
-int Background::wait() {
+bool Background::has_ended() {
   int status = 0;
-  if (status_ < 0 && eventually([&] { return ::waitpid(pid_, &status, WNOHANG) == pid_; })) {
+  if (status_ < 0 && ::waitpid(pid_, &status, WNOHANG) == pid_) {
     status_ = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
   }
+  return status_ >= 0;
+}
+
+int Background::wait() {
+  eventually([this] { return has_ended(); });
   return status_;
 }
 

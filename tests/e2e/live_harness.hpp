@@ -25,6 +25,7 @@ class Background {
   [[nodiscard]] bool logs(const std::string& words, std::size_t times = 1);
   void close_output() { output_pipe_ = Descriptor(); }
 
+  [[nodiscard]] bool has_ended();
   // Its exit status, 128 + N if signal N ended it, or -1 if it does not end. Reads neither pipe.
   int wait();
   int stop(int signal);

@@ -45,8 +45,11 @@ class Jack {
     std::vector<std::string> command{"jackd", "--name", name_, "--no-realtime"};
     if (waits_for_clients) command.insert(command.end(), {"--sync", "--timeout", "2000"});
     command.insert(command.end(), {"-d", "dummy", "--rate", "48000", "--period", "256"});
-    server_.emplace(command);
-    REQUIRE(eventually([] { return Background({"jack_lsp"}).wait() == 0; }));
+    // It gives up while the server of an interrupted test is still ending.
+    REQUIRE(eventually([&] {
+      if (!server_ || server_->has_ended()) server_.emplace(command);
+      return Background({"jack_lsp"}).wait() == 0 && !server_->has_ended();
+    }));
   }
   void signal(int number) const { server_->signal(number); }
   void stop(int signal) { REQUIRE(server_->stop(signal) >= 0); }
