@@ -161,7 +161,9 @@ std::string OscReceiver::output_table() const {
 }
 
 const std::vector<Event>& OscReceiver::matches() {
-  for (std::string packet; !(packet = socket_.receive()).empty();) {
+  // More than the socket holds, yet an end even if they come faster than they are read.
+  std::string packet;
+  for (int count = 0; count < 1000 && !(packet = socket_.receive()).empty(); ++count) {
     const std::unique_ptr<void, void (*)(lo_message)> message(
         lo_message_deserialise(packet.data(), packet.size(), nullptr), lo_message_free);
     if (!message || lo_get_path(packet.data(), std::ssize(packet)) != std::string("/notecue/match") ||

@@ -230,7 +230,7 @@ TEST_CASE("A stalled subscriber and a stalled standard output delay no cue") {
   const auto is_cue = [](const Event& match) { return match.transpose == 5; };
   CHECK(eventually([&] {
     play_arpeggio([&](int pitch) { osc.matches(), keys.sender.send_to(keys.port, note_on(pitch)); }, 5);
-    return std::any_of(osc.matches().begin(), osc.matches().end(), is_cue);
+    return std::ranges::any_of(osc.matches(), is_cue);
   }));
   CHECK(daemon.stop(SIGTERM) == 0);
 }

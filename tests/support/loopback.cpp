@@ -51,7 +51,7 @@ void UdpPeer::send_to(std::uint16_t port, std::string_view packet) const {
 }
 
 std::string UdpPeer::receive() const {
-  std::string packet(65536, '\0');
+  std::string packet(2048, '\0');
   packet.resize(std::max<ssize_t>(0, ::recv(socket_.get(), packet.data(), packet.size(), MSG_DONTWAIT)));
   return packet;
 }

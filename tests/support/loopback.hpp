@@ -23,7 +23,7 @@ class UdpPeer {
   UdpPeer();
   [[nodiscard]] std::uint16_t port() const;
   void send_to(std::uint16_t port, std::string_view packet) const;
-  // The next datagram, or nothing if none is there.
+  // The next datagram, cut at 2 KiB, or nothing if none is there.
   [[nodiscard]] std::string receive() const;
 
  private:
