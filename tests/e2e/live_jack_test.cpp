@@ -60,14 +60,18 @@ class Jack {
   std::optional<Background> server_;
 };
 
+// On a loaded machine the first try may fail.
+void connect_ports(const std::string& sender, const std::string& receiver) {
+  REQUIRE(eventually([&] { return Background({"jack_connect", sender, receiver}).wait() == 0; }));
+}
+
 // A keyboard, as a JACK client with the port "out".
 class Keyboard {
  public:
   // Connected to `receiver`, unless that is empty.
   Keyboard(const std::string& name, const std::string& receiver) : port_(RtMidi::UNIX_JACK, name) {
     port_.openVirtualPort("out");
-    if (receiver.empty()) return;
-    REQUIRE(Background({"jack_connect", name + ":out", receiver}).wait() == 0);
+    if (!receiver.empty()) connect_ports(name + ":out", receiver);
   }
 
   void send(const MidiMessage& message) {
@@ -146,7 +150,7 @@ TEST_CASE("Ports come back after each death of the JACK server") {
     REQUIRE(daemon.went("second", states));
     {
       Keyboard keyboard("Stage Piano", "notecue:in");
-      REQUIRE(Background({"jack_connect", "Stage Piano:out", "notecue.second:in2"}).wait() == 0);
+      connect_ports("Stage Piano:out", "notecue.second:in2");
       REQUIRE(daemon.went("named", states));
       keyboard.play();
       REQUIRE(daemon.matched(matches += 3));
