@@ -59,7 +59,7 @@ std::string tracks_text(const Recording& recording) {
 
 }  // namespace
 
-Pattern phrase_of(const Recording& recording, const Selection& selection, const std::string& place) {
+Pattern phrase_of(const Recording& recording, const Selection& selection, const std::string& place, Time together) {
   NoteFilter filter;
   if (!recording.is_row()) filter.channels = selection.channels.value_or(filter.channels);
   Pattern pattern;
@@ -74,7 +74,7 @@ Pattern phrase_of(const Recording& recording, const Selection& selection, const 
     auto& previous = struck[note.pitch.number()];
     if (previous && note.time - *previous < filter.doubling) continue;
     previous = note.time;
-    if (!start || note.time - chord > chord_window) chord = note.time;
+    if (!start || note.time - chord > together) chord = note.time;
     if (!start) start = note.time;
     pattern.notes.push_back({chord - *start, note.pitch});
   }

@@ -19,8 +19,10 @@ struct Selection {
   std::optional<ChannelSet> channels;                              // none: all but the drums
 };
 
-// A pattern with no name and the default options. Throws InputError at `place` if nothing is selected.
-Pattern phrase_of(const Recording& recording, const Selection& selection, const std::string& place);
+// A pattern with no name and the default options, in which notes struck within `together` share an onset. Throws
+// InputError at `place` if nothing is selected.
+Pattern phrase_of(const Recording& recording, const Selection& selection, const std::string& place,
+                  Time together = chord_window);
 
 // Keeps only the order of the notes, the chords and the free pauses.
 void drop_rhythm(Pattern& pattern);

@@ -8,7 +8,9 @@
 #include <unordered_map>
 
 #include "config/formats/pitch_name.hpp"
+#include "config/show/pattern_keys.hpp"
 #include "config/text.hpp"
+#include "matchers/core/tolerance.hpp"
 
 namespace notecue {
 namespace {
@@ -58,9 +60,14 @@ Remark too_loud(const Pattern& pattern, const Show& /*show*/) {
                      pattern.options.min_velocity);
 }
 
+bool has_chord(const Pattern& pattern) {
+  const auto together = [](const PatternNote& a, const PatternNote& b) { return b.onset - a.onset <= chord_window; };
+  return std::ranges::adjacent_find(pattern.notes, together) != pattern.notes.end();
+}
+
 Remark no_spread(const Pattern& pattern, const Show& /*show*/) {
-  const bool has_chord = std::ranges::adjacent_find(pattern.notes, {}, &PatternNote::onset) != pattern.notes.end();
-  if (!has_chord || pattern.options.spread >= std::chrono::milliseconds(10)) return std::nullopt;
+  if (pattern.options.model != Model::follow || !has_chord(pattern)) return std::nullopt;
+  if (pattern.options.spread >= std::chrono::milliseconds(10)) return std::nullopt;
   return fmt::format("has spread = {:g} s, but hands strike a chord less evenly than that. Raise it",
                      to_seconds(pattern.options.spread));
 }
@@ -94,7 +101,52 @@ Remark repeats_too_fast(const Pattern& pattern, const Show& show) {
   return std::nullopt;
 }
 
-constexpr std::array pattern_checks{too_short, too_little_time, too_loud, no_spread, out_of_range, repeats_too_fast};
+Remark chord_in_order(const Pattern& pattern, const Show& /*show*/) {
+  const Model model = pattern.options.model;
+  const bool in_order = model == Model::time_warped || (is_over_order(model) && pattern.options.voice == Voice::all);
+  if (!in_order || !has_chord(pattern)) return std::nullopt;
+  return fmt::format("has a chord, whose notes model {} needs to arrive in one order, which hands cannot promise. {}",
+                     in_quotes(name_of(model)),
+                     is_over_order(model) ? R"(Set voice = "top", or use model "follow")" : R"(Use model "follow")");
+}
+
+Remark no_time_to_keep(const Pattern& pattern, const Show& /*show*/) {
+  const Model model = pattern.options.model;
+  if (model != Model::exact && model != Model::time_scaled) return std::nullopt;
+  if (pattern.has_rhythm || pattern.notes.back().onset == Time::zero()) return std::nullopt;
+  return fmt::format(R"(has no rhythm for model {} to keep, so it is matched as "time-warped". Give it durations)",
+                     in_quotes(name_of(model)));
+}
+
+Remark idle_gamma(const Pattern& pattern, const Show& /*show*/) {
+  const PatternOptions& options = pattern.options;
+  if (options.model != Model::indel || options.gamma.value_or(0) == 0 || options.delta) return std::nullopt;
+  return "has gamma but no delta, so under model \"indel\" no note may differ at all. Set delta";
+}
+
+// `chance` is the share of another melody's notes at which it would match.
+Remark too_loose(const Pattern& pattern, double chance) {
+  constexpr double often = 0.02;
+  if (chance < often) return std::nullopt;
+  const PatternOptions& options = pattern.options;
+  std::string keys;
+  const auto name = [&](bool loosens, std::string_view key) {
+    if (loosens) keys += fmt::format("{}{}", keys.empty() ? "Lower " : " or ", key);
+  };
+  const Model model = options.model;
+  name((model == Model::indel || model == Model::edit) && options.k > 0, "k");
+  name(is_over_order(model) && model != Model::contour && options.delta.value_or(0) > 0, "delta");
+  name(model == Model::delta_gamma && options.gamma.value_or(0) > 0, "gamma");
+  name(model == Model::gaps && options.alpha > 0, "alpha");
+  name(model == Model::exact || model == Model::time_scaled, "slack");
+  name(model == Model::time_warped, "max_gap");
+  return fmt::format("matches {}: an unrelated melody fits it at {:.0f}% of its notes. {}, or lengthen the pattern",
+                     chance < 0.1 ? "too easily" : "almost anything", 100 * chance,
+                     keys.empty() ? "Choose a stricter model" : keys);
+}
+
+constexpr std::array pattern_checks{too_short,        too_little_time, too_loud,        no_spread, out_of_range,
+                                    repeats_too_fast, chord_in_order,  no_time_to_keep, idle_gamma};
 
 // Finds an earlier pattern that one and the same playing would fire.
 class Twins {
@@ -179,11 +231,13 @@ void advise_on_connections(const Show& show, std::vector<Advice>& advice) {
 std::vector<Advice> advise(const Show& show) {
   std::vector<Advice> advice;
   Twins twins;
+  const std::vector<double> chances = chance_of_matching(show.patterns);
   for (const Pattern& pattern : show.patterns) {
     const auto say = [&](const Remark& remark) {
       if (remark) advice.push_back({pattern.name, fmt::format("pattern {} {}.", in_quotes(pattern.name), *remark)});
     };
     for (const auto check : pattern_checks) say(check(pattern, show));
+    say(too_loose(pattern, chances[&pattern - show.patterns.data()]));
     say(twins.remark_on(pattern));
   }
   advise_on_connections(show, advice);

@@ -34,22 +34,23 @@ void check_top_level(const Value& root) {
   root.allow_only(top_keys);
 }
 
-Show read_show(const std::filesystem::path& file, const Warn& warn, const Overrides& overrides) {
+Show read_show(const std::filesystem::path& file, const Warn& warn, const Overrides& overrides, Purpose purpose) {
   const Document document = Document::of_file(file);
   const Value root = document.root();
   const std::filesystem::path folder = file.parent_path();
   check_top_level(root);
   return {.file = file,
           .inputs = read_inputs(root, folder),
-          .patterns = read_patterns(root, folder, overrides, warn),
+          .patterns = read_patterns(root, folder, overrides, warn, purpose),
           .outputs = read_outputs(root),
           .server = read_server(root, folder)};
 }
 
 }  // namespace
 
-Show load_show(const std::filesystem::path& file, const Warn& warn, std::span<const std::string> settings) {
-  Show show = read_show(file, warn, Overrides(settings));
+Show load_show(const std::filesystem::path& file, const Warn& warn, std::span<const std::string> settings,
+               Purpose purpose) {
+  Show show = read_show(file, warn, Overrides(settings), purpose);
 #ifdef __GLIBC__
   // The parsed file was larger than the show, and lies below it in the heap, where free() gives nothing back.
   malloc_trim(0);

@@ -7,6 +7,7 @@
 #include "config/formats/note_text.hpp"
 #include "config/formats/phrase.hpp"
 #include "config/show/value.hpp"
+#include "config/warn.hpp"
 
 // The keys that [defaults], [[pattern]] and `--set` share. A new key is one more row of the table in pattern_keys.cpp.
 namespace notecue {
@@ -23,11 +24,16 @@ const std::vector<std::string_view>& pattern_key_names();
 // Applies those of the table's keys that are pattern keys.
 void apply_pattern_keys(const Value& table, PatternSettings& settings);
 
+// Throws if a [[pattern]] has a key that applies neither to the model it is written for nor to the one `--set` chose.
+void refuse_foreign_keys(const Value& table, Model written, Model chosen);
+
 // The KEY=VALUE of each `--set`, checked.
 class Overrides {
  public:
   explicit Overrides(std::span<const std::string> settings);
   [[nodiscard]] PatternSettings applied_to(PatternSettings settings) const;
+  // Of each key that applies to none of the patterns' models.
+  void warn_if_idle(std::span<const Pattern> patterns, const Warn& warn) const;
 
  private:
   std::vector<Document> settings_;

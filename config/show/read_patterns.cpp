@@ -10,17 +10,22 @@
 
 #include "config/input_error.hpp"
 #include "config/text.hpp"
+#include "matchers/core/tolerance.hpp"
 
 namespace notecue {
 namespace {
 
 class PatternList {
  public:
+  explicit PatternList(Purpose purpose) : purpose_(purpose) {}
+
   void add(Pattern pattern, std::string name, const PatternSettings& settings, const std::string& place) {
     pattern.name = std::move(name);
     pattern.options = settings.options;
     if (!settings.rhythm) drop_rhythm(pattern);
     if (const auto fault = fault_of(pattern)) fail(pattern, *fault, place);
+    if (const auto fault = why_everything_matches(pattern); fault && purpose_ == Purpose::cues)
+      fail(pattern, *fault, place);
     if (const auto [first, is_new] = places_.try_emplace(pattern.name, place); !is_new) {
       throw InputError(place, "there is already a pattern named " + in_quotes(pattern.name) + ", from " + first->second,
                        "Rename or remove one of them");
@@ -43,9 +48,16 @@ class PatternList {
     throw InputError(place, "pattern " + in_quotes(pattern.name) + " cannot be used: " + fault.substr(0, split), cure);
   }
 
+  Purpose purpose_;
   std::vector<Pattern> patterns_;
   std::unordered_map<std::string, std::string> places_;  // by name
 };
+
+// The published models are defined on the notes as the file has them, so that a recording matches an excerpt of itself.
+Pattern pattern_of(const Recording& recording, const PatternSettings& settings, const std::string& place) {
+  const bool as_played = settings.options.model != Model::follow && settings.rhythm;
+  return phrase_of(recording, settings.selection, place, as_played ? Time::zero() : chord_window);
+}
 
 std::string own_name(const Recording& recording) {
   return valid_utf8(recording.is_row() ? recording.name : std::filesystem::path(recording.name).stem().string());
@@ -80,8 +92,8 @@ void refuse(const Value& table, std::initializer_list<std::string_view> keys, st
 
 class PatternReader {
  public:
-  PatternReader(const std::filesystem::path& folder, const Overrides& overrides, const Warn& warn)
-      : folder_(folder), overrides_(overrides), warn_(warn) {
+  PatternReader(const std::filesystem::path& folder, const Overrides& overrides, const Warn& warn, Purpose purpose)
+      : folder_(folder), overrides_(overrides), warn_(warn), list_(purpose) {
     known_keys_.insert(known_keys_.end(), pattern_key_names().begin(), pattern_key_names().end());
   }
 
@@ -101,7 +113,9 @@ class PatternReader {
     table.allow_only(known_keys_);
     PatternSettings settings = defaults_;
     apply_pattern_keys(table, settings);
+    const Model written = settings.options.model;
     settings = overrides_.applied_to(std::move(settings));
+    refuse_foreign_keys(table, written, settings.options.model);
     const auto file = table.find("file");
     if (!file) return read_text(table, settings);
     if (table.find("notes")) file->fail("this pattern has both notes and a file", "Keep one of them");
@@ -120,8 +134,8 @@ class PatternReader {
         name->fail("one name cannot serve the several patterns in " + in_quotes(file->text()),
                    "Choose one (in a table, with row = \"ID\"), or remove the name so that each keeps its own");
       }
-      list_.add(phrase_of(recording, settings.selection, table.place()), name ? given_name : own_name(recording),
-                settings, recording.is_row() && !table.find("row") ? place : table.place());
+      list_.add(pattern_of(recording, settings, table.place()), name ? given_name : own_name(recording), settings,
+                recording.is_row() && !table.find("row") ? place : table.place());
     };
     if (const auto row = table.find("row")) return add(find_row(table, path, *row), "");
     for_each_at(path, warn_, add);
@@ -171,20 +185,25 @@ class PatternReader {
 }  // namespace
 
 std::vector<Pattern> read_patterns(const Value& show, const std::filesystem::path& folder, const Overrides& overrides,
-                                   const Warn& warn) {
-  return PatternReader(folder, overrides, warn).read(show);
+                                   const Warn& warn, Purpose purpose) {
+  std::vector<Pattern> patterns = PatternReader(folder, overrides, warn, purpose).read(show);
+  overrides.warn_if_idle(patterns, warn);
+  return patterns;
 }
 
 std::vector<Pattern> load_patterns(std::span<const std::filesystem::path> paths, const Warn& warn,
-                                   std::span<const std::string> settings) {
-  const PatternSettings chosen = Overrides(settings).applied_to({});
-  PatternList list;
+                                   std::span<const std::string> settings, Purpose purpose) {
+  const Overrides overrides(settings);
+  const PatternSettings chosen = overrides.applied_to({});
+  PatternList list(purpose);
   for (const std::filesystem::path& path : paths) {
     for_each_at(path, warn, [&](const Recording& recording, const std::string& place) {
-      list.add(phrase_of(recording, chosen.selection, place), own_name(recording), chosen, place);
+      list.add(pattern_of(recording, chosen, place), own_name(recording), chosen, place);
     });
   }
-  return list.take();
+  std::vector<Pattern> patterns = list.take();
+  overrides.warn_if_idle(patterns, warn);
+  return patterns;
 }
 
 }  // namespace notecue

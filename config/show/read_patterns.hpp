@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "config/show/pattern_keys.hpp"
+#include "config/show/show.hpp"
 #include "config/warn.hpp"
 
 // Patterns from wherever they are stored, with distinct names and no fault_of(). Both calls throw InputError.
@@ -12,10 +13,10 @@ namespace notecue {
 
 // The [defaults] and [[pattern]] tables of a show file that lies in `folder`.
 std::vector<Pattern> read_patterns(const Value& show, const std::filesystem::path& folder, const Overrides& overrides,
-                                   const Warn& warn);
+                                   const Warn& warn, Purpose purpose);
 
 // MIDI files, named after their stems; melody tables, a pattern a row; and folders of both. `settings` are KEY=VALUE.
 std::vector<Pattern> load_patterns(std::span<const std::filesystem::path> paths, const Warn& warn = {},
-                                   std::span<const std::string> settings = {});
+                                   std::span<const std::string> settings = {}, Purpose purpose = Purpose::cues);
 
 }  // namespace notecue

@@ -12,6 +12,9 @@
 // A show file as checked values. Paths are already resolved against the file's folder.
 namespace notecue {
 
+// What patterns are loaded for. One that matches everything is refused as a cue, but its occurrences can be listed.
+enum class Purpose : std::uint8_t { cues, listing };
+
 struct HostPort {
   std::string host;  // a name or an address, IPv6 without its brackets
   std::uint16_t port = 0;

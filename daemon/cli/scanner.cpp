@@ -101,6 +101,7 @@ void Scanner::work() {
 void Scanner::scan(Job& job) {
   const std::vector<Note>& notes = job.recording.notes;
   Stream stream(set_, filter_);
+  stream.foresee(notes);
   JobSink sink(*this, job);
   for (std::size_t index = 0; index < notes.size(); ++index) {
     stream.push(notes[index], sink);

@@ -19,6 +19,8 @@ struct CompileOptions {
 // Marks a pattern that a reload removed or changed.
 inline constexpr PatternId no_pattern = std::numeric_limits<PatternId>::max();
 
+inline constexpr std::size_t foresight_margin = 8;
+
 // One stream's progress through a Matcher's patterns. Fixed size; every call is real-time safe.
 class MatcherState {
  public:
@@ -33,6 +35,11 @@ class MatcherState {
   // `new_ids[id]` is the old pattern's id in the new set, or no_pattern. `window` holds the notes heard so far.
   virtual void take_over(const MatcherState& old, std::span<const PatternId> new_ids,
                          const Window& window) noexcept = 0;
+  // Whether foresee() is of any use to it.
+  [[nodiscard]] virtual bool reads_ahead() const noexcept { return false; }
+  // Called on a fresh state: the pitches of all the notes to come, which a filter may read ahead in. They outlive the
+  // state, and `foresight_margin` bytes before them may be read.
+  virtual void foresee(std::span<const std::uint8_t> /*pitches*/) noexcept {}
   // How often a bound on work or memory made it give up a candidate.
   [[nodiscard]] virtual std::uint64_t overloads() const noexcept { return 0; }
 };

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "matchers/core/tolerance.hpp"
+
 namespace notecue {
 
 std::optional<std::string> fault_of(const Pattern& pattern) {
@@ -29,7 +31,7 @@ std::optional<std::string> fault_of(const Pattern& pattern) {
   if (!(options.tempo_range.slowest > 0 && options.tempo_range.slowest <= options.tempo_range.fastest)) {
     return "its tempo_range must be two speeds above 0, the slower first, such as [0.8, 1.25]";
   }
-  return std::nullopt;
+  return model_fault_of(pattern);
 }
 
 }  // namespace notecue

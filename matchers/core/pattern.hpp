@@ -15,8 +15,15 @@ inline constexpr std::size_t max_pattern_notes = 256;
 // A pattern's place in its PatternSet.
 using PatternId = std::uint32_t;
 
-enum class Model : std::uint8_t { follow };
+enum class Model : std::uint8_t { follow, delta_gamma, indel, edit, gaps, contour, exact, time_scaled, time_warped };
 enum class Transpose : std::uint8_t { any, none, octaves };
+enum class Pivot : std::uint8_t { previous, first };
+enum class Voice : std::uint8_t { all, top, bottom };
+
+// The models that count notes and ignore time.
+constexpr bool is_over_order(Model model) noexcept { return model >= Model::delta_gamma && model <= Model::contour; }
+// The models that pick the pattern's notes out of any polyphony by their onsets.
+constexpr bool is_over_onsets(Model model) noexcept { return model >= Model::exact; }
 
 constexpr bool allows(Transpose rule, int semitones) noexcept {
   return rule == Transpose::any || (rule == Transpose::octaves ? semitones % 12 == 0 : semitones == 0);
@@ -41,15 +48,25 @@ struct PatternOptions {
   Model model = Model::follow;
   Transpose transpose = Transpose::any;
   double sensitivity = 0.5;
-  Time within = never;           // from the first matched note to the last
-  std::optional<int> max_extra;  // other notes, in any voice, between the first matched note and the last
-  int min_velocity = 1;          // softer notes cannot be part of a playing
+  Time within = never;             // from the first matched note to the last
+  std::optional<int> max_extra{};  // other notes, in any voice, between the first matched note and the last
+  int min_velocity = 1;            // softer notes cannot be part of a playing
   bool require_last = false;
   Time spread = std::chrono::milliseconds(100);  // from a chord's first note to its last
   Time max_pause = std::chrono::seconds(10);     // the longest free pause
-  TempoRange tempo_range;
+  TempoRange tempo_range{};
   bool across_channels = false;  // a melody may change channel freely, as on a guitar or MPE controller
   bool inversion = false;        // also upside down
+  // Each model reads those of the following that docs/models.md lists for it.
+  int k = 0;
+  std::optional<int> delta{};
+  std::optional<int> gamma{};
+  int alpha = 0;
+  Pivot pivot = Pivot::previous;
+  Voice voice = Voice::all;
+  Time voice_window = std::chrono::milliseconds(35);  // from a chord's first note to its last
+  Time slack = std::chrono::milliseconds(30);
+  Time max_gap = std::chrono::seconds(2);
   bool operator==(const PatternOptions&) const = default;
 };
 

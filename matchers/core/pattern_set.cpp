@@ -4,7 +4,9 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "matchers/distances/order_matcher.hpp"
 #include "matchers/trackers/follow/follow.hpp"
+#include "matchers/trackers/onsets/onset_matcher.hpp"
 
 namespace notecue {
 
@@ -16,6 +18,8 @@ std::shared_ptr<const PatternSet> PatternSet::compile(std::vector<Pattern> patte
   std::shared_ptr<PatternSet> set(new PatternSet);
   set->patterns_ = std::move(patterns);
   set->matchers_.push_back(compile_follow(set->patterns_, options));
+  set->matchers_.push_back(compile_order_models(set->patterns_, options));
+  set->matchers_.push_back(compile_onset_models(set->patterns_, options));
   return set;
 }
 

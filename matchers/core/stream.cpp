@@ -9,6 +9,22 @@ Stream::Stream(std::shared_ptr<const PatternSet> set, NoteFilter filter)
   for (const auto& matcher : set_->matchers()) states_.push_back(matcher ? matcher->make_state() : nullptr);
 }
 
+void Stream::foresee(std::span<const Note> notes) {
+  if (std::ranges::none_of(states_, [](const auto& state) { return state && state->reads_ahead(); })) return;
+  const auto rehearsal = std::make_unique<Window>();
+  foreseen_.reserve(foresight_margin + notes.size());
+  foreseen_.assign(foresight_margin, 0);
+  Time now{};
+  for (Note note : notes) {
+    if (!filter_.admits(note)) continue;
+    now = note.time = std::max(note.time, now);
+    if (!note.is_release() && rehearsal->strike(note, filter_.doubling)) foreseen_.push_back(note.pitch.number());
+  }
+  for (const auto& state : states_) {
+    if (state) state->foresee(std::span(foreseen_).subspan(foresight_margin));
+  }
+}
+
 void Stream::push(Note note, MatchSink& sink) noexcept {
   if (!filter_.admits(note)) return;
   note.time = std::max(note.time, now_);

@@ -15,6 +15,10 @@ class Stream {
  public:
   explicit Stream(std::shared_ptr<const PatternSet> set, NoteFilter filter = {});
 
+  // Set-up only, on a fresh stream: exactly these notes will be pushed, as when a file is scanned. The matches are the
+  // same without it, but filters can run ahead and leap over notes.
+  void foresee(std::span<const Note> notes);
+
   // A key struck or let go. First makes the decisions due before it. A time earlier than now() counts as now().
   void push(Note note, MatchSink& sink) noexcept;
   // No note came before `now`: makes the decisions due before then.
@@ -43,6 +47,7 @@ class Stream {
   NoteFilter filter_;
   std::unique_ptr<Window> window_;
   std::vector<std::unique_ptr<MatcherState>> states_;  // parallel to set_->matchers()
+  std::vector<std::uint8_t> foreseen_;
   Time now_{};
 };
 

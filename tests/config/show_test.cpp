@@ -144,6 +144,35 @@ TEST_CASE("every pattern key means the same in [defaults], [[pattern]] and --set
   CHECK(folder.load(pattern("C4:1 D4"), settings).patterns.at(0) == read);
 }
 
+TEST_CASE("the published models' keys are read, and those of other models are harmless in [defaults]") {
+  const Folder folder;
+  const std::string all_keys =
+      "[defaults]\nk = 1\ndelta = 2\ngamma = 3\nalpha = 4\npivot = 'first'\nvoice = 'bottom'\nvoice_window = 0.05\n"
+      "slack = 0.1\nmax_gap = inf\nsensitivity = 0.5\n";
+  PatternOptions expected{.k = 1,
+                          .delta = 2,
+                          .gamma = 3,
+                          .alpha = 4,
+                          .pivot = Pivot::first,
+                          .voice = Voice::bottom,
+                          .voice_window = 50ms,
+                          .slack = 100ms,
+                          .max_gap = never};
+  for (const std::string model :
+       {"follow", "delta-gamma", "indel", "edit", "gaps", "contour", "exact", "time-scaled", "time-warped"}) {
+    CHECK(folder.load(all_keys + with_key("model = '" + model + "'")).patterns.at(0).options == expected);
+    expected.model = static_cast<Model>(static_cast<int>(expected.model) + 1);
+  }
+  CHECK(folder.load(with_key("k = 1"), {"model=edit"}).patterns.at(0).options.k == 1);
+  CHECK(folder.load(with_key("sensitivity = 1"), {"model=time-warped", "max_gap=inf"}).patterns.at(0).options.max_gap ==
+        never);
+}
+
+TEST_CASE("the published models take a file's notes as they were played, without forming chords") {
+  CHECK(notes_of(Folder().load(from_file("theme.mid", "track = 2\nmodel = 'exact'")).patterns.at(0)) ==
+        "0:64 20:60 30:67 45:72 1000:74");
+}
+
 TEST_CASE("--set overrides a pattern, which overrides the defaults") {
   const std::string text = "[defaults]\nsensitivity = 0.1\nwithin = 3\nmax_extra = 2\ntrack = 2\ntranspose = false\n" +
                            with_key("sensitivity = 0.2\nwithin = inf\nmax_extra = inf");
@@ -212,6 +241,18 @@ TEST_CASE("a bad show is refused with the place, the cause and the cure") {
       {"[pattern]\nname = 'a'", "Write [[pattern]], in double brackets"},
       {"[pattern]\n[pattern]", "in double brackets"},
       {"input = ['midi:a']", "Write [[input]]"},
+      {with_key("k = 1"), R"(4:1: k does not apply to model "follow". Remove it, or set model = "indel" or "edit")"},
+      {with_key("model = 'edit'\ngamma = 1"), R"(gamma does not apply to model "edit")"},
+      {with_key("model = 'edit'\nsensitivity = 1"), R"(set model = "follow")"},
+      {with_key("model = 'exact'\nvoice = 'top'"), "voice does not apply"},
+      {with_key("model = 'exact'\ntempo_range = [1, 2]"), "tempo_range does not apply"},
+      {with_key("model = 'edit'\nk = -1"), "k cannot be"},
+      {with_key("model = 'edit'\nk = 3"), "k = 3 lets its 4 notes match everything. Lower k to 1"},
+      {with_key("model = 'indel'\nk = 4\ntranspose = false"), "match everything"},
+      {with_key("model = 'delta-gamma'\ndelta = inf"), "match everything"},
+      {with_key("model = 'gaps'\npivot = 'frist'"), R"("first")"},
+      {pattern("C4:1 r:? D4:1 E4", "model = 'time-scaled'"), "cannot have a free pause"},
+      {pattern("[C4 E4 G4]", "model = 'edit'\nvoice = 'top'"), "its voice keeps one note"},
       {"[[server]]", "Write [server], in single brackets"},
       {"[defaults]\nnotes = 'C4 D4'", "show.toml:2:1: unknown key \"notes\" in defaults"},
       {midi_file_of({{}}), "this is a MIDI file"},
@@ -314,6 +355,7 @@ TEST_CASE("a bad show is refused with the place, the cause and the cure") {
 TEST_CASE("advice on shows that will misfire, and none on their sound neighbours") {
   const std::string keys = input("midi:a");
   const std::string left_hand = input("midi:a", "range = ['C2', 'B3']");
+  const std::string theme = "C4 G4 F4 Eb4 Bb4 D4 A4 C5";
   const std::string slow = "C4:2 D4:2 E4:2 G4";
   const std::vector<Row> rows{
       {keys + with_key(""), ""},
@@ -324,6 +366,16 @@ TEST_CASE("advice on shows that will misfire, and none on their sound neighbours
       {keys + with_key("") + output("osc.udp://127.0.0.1:9000"), "goes to the same place"},
       {keys + pattern("C4 D4 E4"), "only 3 notes"},
       {keys + pattern("C4 D4 E4", "transpose = false"), ""},
+      {keys + pattern(theme, "model = 'edit'\nk = 2"), ""},
+      {keys + pattern(theme, "model = 'edit'\nk = 5"), "matches almost anything"},
+      {keys + pattern(theme, "model = 'delta-gamma'\ndelta = 12"), "Lower delta,"},
+      {keys + pattern(theme, "model = 'gaps'\ndelta = 2\nalpha = 20"), "Lower delta or alpha,"},
+      {keys + pattern(theme, "model = 'time-warped'"), ""},
+      {keys + pattern(theme, "model = 'time-warped'\nmax_gap = inf"), "Lower max_gap,"},
+      {keys + pattern(theme, "model = 'exact'"), "has no rhythm"},
+      {keys + pattern(theme, "model = 'indel'\ngamma = 2"), "gamma but no delta"},
+      {keys + pattern("[C4 E4] " + theme, "model = 'edit'"), "in one order"},
+      {keys + pattern("[C4 E4] " + theme, "model = 'edit'\nvoice = 'top'"), ""},
       {keys + pattern(slow, "within = 0.5"), "can never fire"},
       {keys + pattern(slow, "within = 2"), "at least 1.5 times as fast"},
       {keys + pattern(slow, "within = 4"), ""},

@@ -206,6 +206,29 @@ TEST_CASE("scan goes on past a bad file, and exits 2") {
   CHECK_THAT(outcome.err, Contains("lost.mid"));
 }
 
+TEST_CASE("scan mixes the published models in one show, with and without filters") {
+  const Desk desk;
+  std::string show;
+  for (const char* keys :
+       {"'delta-gamma'", "'indel'\nk = 1", "'edit'\nk = 2", "'gaps'\nalpha = 1", "'contour'\nvoice = 'top'", "'exact'",
+        "'time-scaled'", "'time-warped'\nmax_gap = inf", "'follow'"}) {
+    show += fmt::format("[[pattern]]\nname = 'p{}'\nfile = 'themes/theme.mid'\nmodel = {}\n", show.size(), keys);
+  }
+  desk.write("show.toml", show);
+  // The second playing is faster, which only "exact" refuses.
+  const std::string ends = "5 5 5 5 5 5 5 5 5 11 11 11 11 11 11 11 11";
+  CHECK(desk.values("last", "notecue scan --json -c show.toml take.mid") == ends);
+  CHECK(desk.values("last", "notecue scan --json --no-filter -c show.toml take.mid") == ends);
+
+  const std::string edit = "notecue scan --json -p themes take.mid --set model=edit ";
+  CHECK(desk.values("last", edit + "--set k=2 --all") == "3 4 5 6 7 9 10 11");
+  CHECK(desk.values("at", edit + "--set k=2") == "3.25 11.8");
+  // Only a listing may have a pattern that matches everything.
+  CHECK(desk.run(edit + "--set k=5").status == 2);
+  CHECK(desk.values("last", edit + "--set k=5 --all") == "0 1 2 3 4 5 6 7 8 9 10 11");
+  CHECK_THAT(desk.run(edit + "--set alpha=1").err, Contains("--set alpha has no effect"));
+}
+
 TEST_CASE("scan hears what the show's only or chosen input would") {
   const Desk desk;
   const auto on_channel = [](int channel) {

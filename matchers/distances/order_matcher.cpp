@@ -1,0 +1,213 @@
+#include "matchers/distances/order_matcher.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "matchers/core/tolerance.hpp"
+#include "matchers/distances/judge.hpp"
+#include "matchers/distances/plan.hpp"
+
+namespace notecue {
+namespace {
+
+using namespace order;
+
+// Which of the stream's notes make a line.
+struct Ear {
+  Voice voice = Voice::all;
+  Time window{};
+  int min_velocity = 1;
+  auto operator<=>(const Ear&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
+};
+
+Ear ear_of(const PatternOptions& options) {
+  return {options.voice, options.voice == Voice::all ? Time::zero() : options.voice_window,
+          std::max(1, options.min_velocity)};
+}
+
+// The phrases that listen to one line.
+struct Part {
+  std::vector<Phrase> phrases;
+  std::vector<std::unique_ptr<const Search>> searches;
+  int reach = 0;  // the longest occurrence. The line holds twice as much, for one that is held back or read again.
+};
+
+class Listener {
+ public:
+  Listener(Ear ear, const Part& part, bool all)
+      : ear_(ear), reach_(part.reach), line_(2 * part.reach), judge_(part.phrases, line_, all) {
+    suspects_.reserve(2 * part.phrases.size());
+    readers_.reserve(part.searches.size());
+    for (const auto& search : part.searches) readers_.push_back({search->start()});
+  }
+
+  [[nodiscard]] const Ear& ear() const noexcept { return ear_; }
+
+  void foresee(std::span<const std::uint8_t> pitches) noexcept {
+    if (ear_ == Ear{}) foreseen_ = pitches;
+  }
+
+  void on_note(const Line::Entry& entry, MatchSink& sink) noexcept {
+    if (entry.note.velocity < ear_.min_velocity) return;
+    if (ear_.voice == Voice::all) {
+      hear(entry, entry.note.time, sink);
+    } else if (chord_ends_ == never) {
+      chord_ends_ = entry.note.time + ear_.window;
+      outermost_ = entry;
+    } else if (is_outer(ear_.voice, entry.note.pitch, outermost_.note.pitch)) {
+      outermost_ = entry;
+    }
+  }
+
+  // A chord that began in time may hold the closing note, so nothing is overdue until it is over.
+  [[nodiscard]] Time deadline() const noexcept { return chord_ends_ != never ? chord_ends_ : judge_.deadline(); }
+
+  void on_deadline(MatchSink& sink) noexcept {
+    if (chord_ends_ == never) return judge_.on_deadline(sink);
+    hear(outermost_, std::exchange(chord_ends_, never), sink);
+  }
+
+  // A search's state follows from the last notes, so it is rebuilt by reading them again.
+  void take_over(const Listener& old, std::span<const PatternId> new_ids) noexcept {
+    line_.take_over(old.line_);
+    judge_.take_over(old.judge_, new_ids);
+    chord_ends_ = old.chord_ends_;
+    outermost_ = old.outermost_;
+    next_ = std::max<std::int64_t>(0, line_.end() - reach_);
+    for (Reader& reader : readers_) reader.next = next_;
+    while (next_ < line_.end()) {
+      suspects_.clear();
+      search(line_.text(), line_.end());
+    }
+  }
+
+ private:
+  struct Reader {
+    std::unique_ptr<Cursor> cursor;
+    std::int64_t next = 0;      // it has no work before this position
+    bool at_candidate = false;  // it has read ahead, and found one there
+  };
+
+  void hear(const Line::Entry& entry, Time now, MatchSink& sink) noexcept {
+    line_.add(entry);
+    const bool due = next_ < line_.end();
+    if (!due && !judge_.is_waiting()) return;
+    suspects_.clear();
+    if (due && line_.end() <= std::ssize(foreseen_)) {
+      search({foreseen_.data()}, std::ssize(foreseen_));
+    } else if (due) {
+      search(line_.text(), line_.end());
+    }
+    if (!suspects_.empty() || judge_.is_waiting()) judge_.on_note(suspects_, now, sink);
+  }
+
+  // Collects the suspects at next_, and moves it on.
+  void search(Text text, std::int64_t end) noexcept {
+    const std::int64_t position = next_;
+    std::int64_t soonest = std::numeric_limits<std::int64_t>::max();
+    for (Reader& reader : readers_) {
+      if (reader.next == position && !reader.at_candidate) {
+        reader.next = reader.cursor->seek(text, position, end);
+        reader.at_candidate = reader.next < end;
+      }
+      if (reader.next == position) {
+        reader.cursor->suspect(text, position, suspects_);
+        reader.at_candidate = false;
+        ++reader.next;
+      }
+      soonest = std::min(soonest, reader.next);
+    }
+    next_ = soonest;
+  }
+
+  Ear ear_;
+  int reach_;
+  Line line_;
+  Judge judge_;
+  std::vector<Reader> readers_;
+  std::int64_t next_ = 0;  // the soonest of the readers'
+  Suspects suspects_;
+  std::span<const std::uint8_t> foreseen_;
+  Time chord_ends_ = never;
+  Line::Entry outermost_;
+};
+
+class OrderState final : public MatcherState {
+ public:
+  OrderState(const std::map<Ear, Part>& parts, bool all) {
+    for (const auto& [ear, part] : parts) listeners_.push_back(std::make_unique<Listener>(ear, part, all));
+  }
+
+  [[nodiscard]] bool reads_ahead() const noexcept override { return true; }
+
+  void foresee(std::span<const std::uint8_t> pitches) noexcept override {
+    for (const auto& listener : listeners_) listener->foresee(pitches);
+  }
+
+  void on_note(const Window& window, MatchSink& sink) noexcept override {
+    deadline_ = never;
+    for (const auto& listener : listeners_) {
+      listener->on_note({window.newest(), window.end() - 1}, sink);
+      deadline_ = std::min(deadline_, listener->deadline());
+    }
+  }
+
+  [[nodiscard]] Time deadline() const noexcept override { return deadline_; }
+
+  void on_deadline(const Window& /*window*/, MatchSink& sink) noexcept override {
+    const Time now = std::exchange(deadline_, never);
+    for (const auto& listener : listeners_) {
+      if (listener->deadline() == now) listener->on_deadline(sink);
+      deadline_ = std::min(deadline_, listener->deadline());
+    }
+  }
+
+  void take_over(const MatcherState& old, std::span<const PatternId> new_ids,
+                 const Window& /*window*/) noexcept override {
+    for (const auto& listener : listeners_) {
+      for (const auto& before : static_cast<const OrderState&>(old).listeners_) {
+        if (before->ear() == listener->ear()) listener->take_over(*before, new_ids);
+      }
+      deadline_ = std::min(deadline_, listener->deadline());
+    }
+  }
+
+ private:
+  std::vector<std::unique_ptr<Listener>> listeners_;
+  Time deadline_ = never;
+};
+
+class OrderMatcher final : public Matcher {
+ public:
+  OrderMatcher(std::map<Ear, Part> parts, bool all) : parts_(std::move(parts)), all_(all) {}
+  [[nodiscard]] std::unique_ptr<MatcherState> make_state() const override {
+    return std::make_unique<OrderState>(parts_, all_);
+  }
+
+ private:
+  std::map<Ear, Part> parts_;
+  bool all_;
+};
+
+}  // namespace
+
+std::unique_ptr<const Matcher> compile_order_models(std::span<const Pattern> patterns, CompileOptions options) {
+  std::map<Ear, Part> parts;
+  double count = 0;
+  for (PatternId id = 0; id < patterns.size(); ++id) {
+    if (!is_over_order(patterns[id].options.model)) continue;
+    Part& part = parts[ear_of(patterns[id].options)];
+    const Phrase& phrase = part.phrases.emplace_back(patterns[id], id, part.phrases.size());
+    part.reach = std::max(part.reach, phrase.reach() + phrase.k + 1);
+    ++count;
+  }
+  if (parts.empty()) return nullptr;
+  for (auto& [ear, part] : parts) {
+    part.phrases.shrink_to_fit();
+    part.searches = plan_searches(part.phrases, options.filter, static_cast<double>(part.phrases.size()) / count);
+  }
+  return std::make_unique<OrderMatcher>(std::move(parts), options.all);
+}
+
+}  // namespace notecue

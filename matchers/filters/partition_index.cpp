@@ -1,0 +1,154 @@
+#include "matchers/filters/partition_index.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "matchers/distances/kernels.hpp"
+
+namespace notecue::order {
+namespace {
+
+class PieceIndex final : public Search {
+ public:
+  explicit PieceIndex(std::span<const Phrase* const> phrases)
+      : phrases_(phrases.begin(), phrases.end()),
+        length_(piece_key_length(*phrases.front())),
+        transposed_(phrases.front()->transposed()) {
+    for (std::uint32_t member = 0; member < phrases.size(); ++member) {
+      const Phrase& phrase = *phrases[member];
+      for (int piece = 0; piece <= phrase.k; ++piece) {
+        // Earlier pieces get the spare notes, since there is less before them to check a hit against.
+        const int end = phrase.size() - phrase.size() / (phrase.k + 1) * (phrase.k - piece);
+        std::array<std::uint8_t, 8> key{};
+        std::copy_n(&phrase.pitches[end - length_], length_, key.end() - length_);
+        pieces_.push_back(
+            {hash(&key.back()), member, static_cast<std::uint16_t>(end), static_cast<std::uint8_t>(piece)});
+      }
+    }
+    std::ranges::sort(pieces_, {}, &Piece::hash);
+    shift_ = 32 - static_cast<int>(std::bit_width(2 * pieces_.size()));
+    buckets_.resize((std::size_t{1} << (32 - shift_)) + 1);
+    for (const Piece& piece : pieces_) ++buckets_[(piece.hash >> shift_) + 1];
+    std::partial_sum(buckets_.begin(), buckets_.end(), buckets_.begin());
+  }
+
+  [[nodiscard]] std::unique_ptr<Cursor> start() const override { return std::make_unique<Reader>(*this); }
+
+ private:
+  struct Piece {
+    std::uint32_t hash;
+    std::uint32_t member;
+    std::uint16_t end;  // how many of the phrase's notes lie up to its end
+    std::uint8_t number;
+  };
+
+  class Reader final : public Cursor {
+   public:
+    explicit Reader(const PieceIndex& index) : index_(index), slots_(index.phrases_.size(), none) {
+      awaited_.reserve(index.phrases_.size());
+    }
+
+    std::int64_t seek(Text text, std::int64_t position, std::int64_t end) noexcept override {
+      for (; position < end; ++position) {
+        look_up(text.at(position), position);
+        if (position >= soonest_) break;
+      }
+      return position;
+    }
+
+    void suspect(Text /*text*/, std::int64_t position, Suspects& suspects) noexcept override {
+      soonest_ = std::numeric_limits<std::int64_t>::max();
+      std::uint32_t kept = 0;
+      for (const Awaited awaited : awaited_) {
+        if (awaited.from <= position && position <= awaited.until) {
+          suspects.push_back(index_.phrases_[awaited.member]->place);
+        }
+        slots_[awaited.member] = awaited.until > position ? kept : none;
+        if (awaited.until <= position) continue;
+        soonest_ = std::min(soonest_, awaited.from);
+        awaited_[kept++] = awaited;
+      }
+      awaited_.resize(kept);
+    }
+
+   private:
+    static constexpr std::uint32_t none = ~0U;
+    struct Awaited {
+      std::int64_t from;
+      std::int64_t until;
+      std::uint32_t member;
+    };
+
+    void look_up(const std::uint8_t* last, std::int64_t position) noexcept {
+      const std::uint32_t hash = index_.hash(last);
+      const std::uint32_t bucket = hash >> index_.shift_;
+      for (std::uint32_t i = index_.buckets_[bucket]; i < index_.buckets_[bucket + 1]; ++i) {
+        const Piece& piece = index_.pieces_[i];
+        if (piece.hash != hash) continue;
+        const Phrase& phrase = *index_.phrases_[piece.member];
+        const int transpose = *last - phrase.pitches[piece.end - 1];
+        if (allows(phrase.transpose, transpose) && position + 1 >= index_.length_ &&
+            leads_up(phrase, piece, last, position, transpose)) {
+          const std::int64_t due = position + phrase.size() - piece.end;
+          await({due - phrase.k, due + phrase.k, piece.member});
+        }
+      }
+    }
+
+    [[nodiscard]] bool leads_up(const Phrase& phrase, const Piece& piece, const std::uint8_t* last,
+                                std::int64_t position, int transpose) const noexcept {
+      const int known = index_.length_;
+      Band band = band_of(phrase, last - known, position + 1 - known);
+      band.length = piece.end - known;
+      band.k = piece.number;
+      std::uint8_t errors = 0;
+      return band.length <= band.k || count_errors(band, {transpose, 1, 1}, &errors);
+    }
+
+    void await(const Awaited& hit) noexcept {
+      soonest_ = std::min(soonest_, hit.from);
+      std::uint32_t& slot = slots_[hit.member];
+      if (slot == none) {
+        slot = static_cast<std::uint32_t>(awaited_.size());
+        awaited_.push_back(hit);
+      } else {
+        awaited_[slot].from = std::min(awaited_[slot].from, hit.from);
+        awaited_[slot].until = std::max(awaited_[slot].until, hit.until);
+      }
+    }
+
+    const PieceIndex& index_;
+    std::vector<Awaited> awaited_;
+    std::vector<std::uint32_t> slots_;  // each member's place in awaited_
+    std::int64_t soonest_ = std::numeric_limits<std::int64_t>::max();
+  };
+
+  [[nodiscard]] std::uint32_t hash(const std::uint8_t* last) const noexcept {
+    auto word = pitches_ending<std::uint64_t>(last);
+    if (transposed_) word = (word | 0x8080808080808080ULL) - *last * 0x0101010101010101ULL;
+    return static_cast<std::uint32_t>((word >> (64 - 8 * length_)) * 0x9E3779B97F4A7C15ULL >> 32);
+  }
+
+  std::vector<const Phrase*> phrases_;
+  int length_;
+  bool transposed_;
+  int shift_ = 0;
+  std::vector<Piece> pieces_;           // by hash
+  std::vector<std::uint32_t> buckets_;  // where the pieces with each hash >> shift_ start
+};
+
+}  // namespace
+
+int piece_key_length(const Phrase& phrase) noexcept {
+  if (phrase.delta > 0 || !phrase.is_distance()) return 0;
+  const int length = std::min(8, phrase.size() / (phrase.k + 1));
+  // Shorter pieces are hit at so many notes that checking the hits costs more than a scan.
+  return length >= 3 || phrase.k == 0 ? length : 0;
+}
+
+std::unique_ptr<Search> index_pieces(std::span<const Phrase* const> phrases) {
+  return std::make_unique<PieceIndex>(phrases);
+}
+
+}  // namespace notecue::order
