@@ -24,6 +24,8 @@ std::optional<Number> parse_number(std::string_view text) {
   return number;
 }
 
+// The bytes in the UTF-8 character that `text`, not empty, starts with, or 0 if it starts with none.
+std::size_t character_size(std::string_view text) noexcept;
 // `text`, with each byte that is not part of a UTF-8 character read as Latin-1.
 std::string valid_utf8(std::string_view text);
 void append_utf8(std::string& text, char32_t character);

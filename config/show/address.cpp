@@ -49,6 +49,62 @@ std::string text_of(const UdpSource& source) { return "udp://" + to_string(sourc
 std::string text_of(const OscSource& source) { return "osc.udp://" + to_string(source.address); }
 std::string text_of(const FileSource& source) { return "file:" + source.path.string(); }
 std::string text_of(const OscUdpTarget& target) { return "osc.udp://" + to_string(target.address); }
+std::string text_of(const OscTcpTarget& target) { return "osc.tcp://" + to_string(target.address); }
+std::string text_of(const MidiTarget& target) { return (target.is_virtual ? "virtual:" : "midi:") + target.port.name; }
+std::string text_of(const MqttTarget& target) {
+  return (target.remote.tls ? "mqtts://" : "mqtt://") + to_string(target.remote.address);
+}
+std::string text_of(const HttpTarget& target) {
+  return (target.remote.tls ? "https://" : "http://") + to_string(target.remote.address);
+}
+
+std::string percent_decoded(std::string_view text) {
+  std::string decoded;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    unsigned char byte = 0;
+    const char* digits = text.data() + at + 1;
+    const bool escaped =
+        text[at] == '%' && at + 2 < text.size() && std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+    decoded += escaped ? static_cast<char>(byte) : text[at];
+    if (escaped) at += 2;
+  }
+  return decoded;
+}
+
+// Takes USER:PASSWORD@ out of a URL, before any message can quote it.
+std::string take_credentials(std::string& url, const std::string& place) {
+  const std::size_t slashes = url.find("://");
+  const std::size_t start = slashes == std::string::npos ? 0 : slashes + 3;
+  const std::string lower = lower_case(url);
+  if (lower.starts_with("midi:") || lower.starts_with("virtual:")) return {};
+  const std::size_t path = url.find_first_of("/?#", start);
+  const std::size_t at = url.rfind('@', path);
+  if (at == std::string::npos) {
+    const std::string_view host = std::string_view(url).substr(start, path - start);
+    const bool sound = host.find(':') == host.npos || host.ends_with(']') ||
+                       parse_number<std::uint16_t>(host.substr(host.rfind(':') + 1));
+    if (sound || url.find('@') == std::string::npos) return {};
+    throw InputError(place, "the password in this address has a /, ? or # in it", "Give it in the password key");
+  }
+  std::string credentials = url.substr(start, at - start);
+  url.erase(start, at + 1 - start);
+  return credentials;
+}
+
+Target remote_target(const Address& address, std::string_view credentials, const std::string& place) {
+  const bool is_mqtt = address.scheme.starts_with("mqtt");
+  const bool tls = address.scheme.ends_with("s://");
+  std::string host = address.rest.substr(0, address.rest.find_first_of("/?"));
+  const std::string path = address.rest.substr(host.size());
+  if (host.find(':') == std::string::npos || host.ends_with(']')) {
+    host += is_mqtt ? (tls ? ":8883" : ":1883") : (tls ? ":443" : ":80");
+  }
+  const std::size_t colon = std::min(credentials.find(':'), credentials.size());
+  const Remote remote{parse_host_port(host, address.scheme, place), tls, percent_decoded(credentials.substr(0, colon)),
+                      percent_decoded(credentials.substr(std::min(colon + 1, credentials.size())))};
+  if (is_mqtt) return MqttTarget{remote, path.substr(path.starts_with('/') ? 1 : 0)};
+  return HttpTarget{remote, path.starts_with('/') ? path : '/' + path};
+}
 
 }  // namespace
 
@@ -102,8 +158,18 @@ Source parse_source(std::string_view text, const std::string& place) {
 }
 
 Target parse_target(std::string_view text, const std::string& place) {
-  const Address address = split(text, {"osc.udp://HOST:PORT"}, place);
-  return OscUdpTarget{parse_host_port(address.rest, address.scheme, place)};
+  std::string url(text);
+  const std::string credentials = take_credentials(url, place);
+  const Address address = split(url,
+                                {"osc.udp://HOST:PORT", "osc.tcp://HOST:PORT", "midi:NAME", "virtual:NAME",
+                                 "mqtt://HOST", "mqtts://HOST", "http://HOST", "https://HOST"},
+                                place);
+  if (address.scheme.ends_with(':')) return MidiTarget{{.name = address.rest}, address.scheme == "virtual:"};
+  if (!address.scheme.starts_with("osc")) return remote_target(address, credentials, place);
+  if (!credentials.empty()) throw InputError(place, "OSC has no user or password", "Send a passcode with on_connect");
+  const HostPort host_port = parse_host_port(address.rest, address.scheme, place);
+  if (address.scheme == "osc.tcp://") return OscTcpTarget{host_port};
+  return OscUdpTarget{host_port};
 }
 
 std::string to_string(const HostPort& address) {

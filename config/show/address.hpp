@@ -21,6 +21,7 @@ void check_socket_path(const std::filesystem::path& path, const std::string& pla
 std::string to_string(const HostPort& address);
 std::string to_string(const SocketAddress& address);
 std::string to_string(const Source& source);
+// Without credentials, or a path that may be one.
 std::string to_string(const Target& target);
 
 }  // namespace notecue

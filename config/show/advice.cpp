@@ -214,7 +214,7 @@ void advise_on_connections(const Show& show, std::vector<Advice>& advice) {
   }
   for (auto output = show.outputs.begin(); output != show.outputs.end(); ++output) {
     const auto twin = std::ranges::find(show.outputs.begin(), output, output->target, &OutputConfig::target);
-    if (twin != output) {
+    if (twin != output && !twin->on_match.empty() && !output->on_match.empty()) {
       say(fmt::format("output {} goes to the same place as output {}, which gets every match twice. Remove one.",
                       in_quotes(output->name), in_quotes(twin->name)));
     }

@@ -8,6 +8,7 @@
 
 #include "config/input_error.hpp"
 #include "config/show/read_connections.hpp"
+#include "config/show/read_cues.hpp"
 #include "config/show/read_patterns.hpp"
 #include "config/text.hpp"
 
@@ -16,7 +17,7 @@ namespace {
 
 constexpr int format_version = 1;
 constexpr auto top_keys =
-    std::to_array<std::string_view>({"version", "defaults", "pattern", "input", "output", "server"});
+    std::to_array<std::string_view>({"version", "defaults", "pattern", "input", "output", "cue", "server"});
 
 // The version comes first, since a newer file's unknown keys are no slips.
 void check_top_level(const Value& root) {
@@ -34,23 +35,26 @@ void check_top_level(const Value& root) {
   root.allow_only(top_keys);
 }
 
-Show read_show(const std::filesystem::path& file, const Warn& warn, const Overrides& overrides, Purpose purpose) {
+Show read_show(const std::filesystem::path& file, const Warn& warn, const Overrides& overrides, Purpose purpose,
+               Secrets secrets) {
   const Document document = Document::of_file(file);
   const Value root = document.root();
   const std::filesystem::path folder = file.parent_path();
   check_top_level(root);
-  return {.file = file,
-          .inputs = read_inputs(root, folder),
-          .patterns = read_patterns(root, folder, overrides, warn, purpose),
-          .outputs = read_outputs(root),
-          .server = read_server(root, folder)};
+  Show show{.file = file,
+            .inputs = read_inputs(root, folder),
+            .patterns = read_patterns(root, folder, overrides, warn, purpose),
+            .outputs = read_outputs(root, folder, secrets),
+            .server = read_server(root, folder)};
+  read_cues(root, show);
+  return show;
 }
 
 }  // namespace
 
 Show load_show(const std::filesystem::path& file, const Warn& warn, std::span<const std::string> settings,
-               Purpose purpose) {
-  Show show = read_show(file, warn, Overrides(settings), purpose);
+               Purpose purpose, Secrets secrets) {
+  Show show = read_show(file, warn, Overrides(settings), purpose, secrets);
 #ifdef __GLIBC__
   // The parsed file was larger than the show, and lies below it in the heap, where free() gives nothing back.
   malloc_trim(0);

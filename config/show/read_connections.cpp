@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
 
 #include "config/input_error.hpp"
 #include "config/show/address.hpp"
+#include "config/show/read_named.hpp"
 #include "config/text.hpp"
 
 namespace notecue {
@@ -16,9 +16,7 @@ namespace {
 constexpr auto input_keys =
     std::to_array<std::string_view>({"name", "from", "channels", "channel", "range", "min_velocity", "doubling", "nth",
                                      "api", "baud", "speed", "loop"});
-constexpr auto output_keys = std::to_array<std::string_view>({"name", "to"});
 constexpr auto server_keys = std::to_array<std::string_view>({"listen"});
-constexpr auto api_names = std::to_array<std::string_view>({"any", "alsa", "jack"});  // in the order of MidiApi
 
 // The source as the kind that `key` belongs to.
 template <class Kind>
@@ -41,7 +39,7 @@ Source read_source(const Value& table, const std::filesystem::path& folder) {
   if (const auto api = table.find("api")) {
     auto* own_port = std::get_if<VirtualPortSource>(&source);
     MidiApi& chosen = own_port != nullptr ? own_port->api : as<MidiPortSource>(source, *api, "midi: and virtual:").api;
-    chosen = static_cast<MidiApi>(api->choice(api_names));
+    chosen = read_midi_api(*api);
   }
   if (const auto baud = table.find("baud"))
     as<DeviceSource>(source, *baud, "device:").baud = baud->integer(50, 4'000'000);
@@ -77,51 +75,19 @@ std::string default_name(const InputConfig& input) {
   return to_string(input.source);
 }
 
-std::string default_name(const OutputConfig& output) { return to_string(output.target); }
-
-// Reads each [[kind]] table and names it. A name that was written must be unique; a default one gets a number.
-template <class Config, class Read>
-std::vector<Config> read_named(const Value& show, std::string_view kind, std::span<const std::string_view> keys,
-                               const Read& read) {
-  std::vector<Config> configs;
-  std::map<std::string, std::string> places;
-  for (const Value& table : show.tables(kind)) {
-    table.allow_only(keys);
-    Config& config = configs.emplace_back();
-    config.place = table.place();
-    read(table, config);
-    const auto name = table.find("name");
-    if (!name) continue;
-    config.name = name->name();
-    if (const auto [first, is_new] = places.emplace(config.name, config.place); !is_new) {
-      name->fail(fmt::format("there is already an {} named {}, from {}", kind, in_quotes(config.name), first->second),
-                 "Rename one of them");
-    }
-  }
-  for (Config& config : configs) {
-    if (!config.name.empty()) continue;
-    config.name = default_name(config);
-    for (int number = 2; !places.emplace(config.name, config.place).second; ++number) {
-      config.name = fmt::format("{} {}", default_name(config), number);
-    }
-  }
-  return configs;
-}
-
 }  // namespace
 
-std::vector<InputConfig> read_inputs(const Value& show, const std::filesystem::path& folder) {
-  return read_named<InputConfig>(show, "input", input_keys, [&](const Value& table, InputConfig& input) {
-    input.source = read_source(table, folder);
-    input.filter = read_filter(table);
-  });
+MidiApi read_midi_api(const Value& api) {
+  constexpr auto names = std::to_array<std::string_view>({"any", "alsa", "jack"});  // in the order of MidiApi
+  return static_cast<MidiApi>(api.choice(names));
 }
 
-std::vector<OutputConfig> read_outputs(const Value& show) {
-  return read_named<OutputConfig>(show, "output", output_keys, [](const Value& table, OutputConfig& output) {
-    const Value to = table.require("to", "\"osc.udp://127.0.0.1:9000\"");
-    output.target = parse_target(to.name(), to.place());
-  });
+std::vector<InputConfig> read_inputs(const Value& show, const std::filesystem::path& folder) {
+  const auto read = [&](const Value& table, InputConfig& input) {
+    input.source = read_source(table, folder);
+    input.filter = read_filter(table);
+  };
+  return read_named<InputConfig>(show, "input", input_keys, read, default_name);
 }
 
 ServerConfig read_server(const Value& show, const std::filesystem::path& folder) {

@@ -9,7 +9,9 @@
 namespace notecue {
 
 std::vector<InputConfig> read_inputs(const Value& show, const std::filesystem::path& folder);
-std::vector<OutputConfig> read_outputs(const Value& show);
+std::vector<OutputConfig> read_outputs(const Value& show, const std::filesystem::path& folder, Secrets secrets);
 ServerConfig read_server(const Value& show, const std::filesystem::path& folder);
+
+MidiApi read_midi_api(const Value& api);
 
 }  // namespace notecue

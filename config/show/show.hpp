@@ -6,6 +6,7 @@
 #include <variant>
 #include <vector>
 
+#include "config/show/cue.hpp"
 #include "matchers/core/note_filter.hpp"
 #include "matchers/core/pattern.hpp"
 
@@ -64,14 +65,65 @@ struct InputConfig {
 
 struct OscUdpTarget {  // osc.udp://HOST:PORT
   HostPort address;
+  std::string interface {};  // that multicast leaves by, as its name; empty for the system's choice
+  int ttl = 1;               // of multicast
   bool operator==(const OscUdpTarget&) const = default;
 };
-using Target = std::variant<OscUdpTarget>;
+enum class Framing : std::uint8_t { slip, length };
+struct OscTcpTarget {  // osc.tcp://HOST:PORT
+  HostPort address;
+  Framing framing = Framing::slip;
+  bool operator==(const OscTcpTarget&) const = default;
+};
+struct MidiTarget {  // midi:NAME or virtual:NAME
+  MidiPortSource port;
+  bool is_virtual = false;
+  bool operator==(const MidiTarget&) const = default;
+};
+// How to reach a broker or a web server. The password is never to be printed.
+struct Remote {
+  HostPort address;
+  bool tls = false;
+  std::string username{};
+  std::string password{};
+  std::filesystem::path ca_file{};  // empty for the system's authorities
+  std::filesystem::path cert_file{};
+  std::filesystem::path key_file{};
+  bool operator==(const Remote&) const = default;
+};
+struct MqttTarget {  // mqtt://HOST:PORT/TOPIC or mqtts://
+  Remote remote;
+  std::string topic{};      // as written, for sends that name none
+  std::string client_id{};  // empty for one made from the computer, the show file and the output's name
+  int qos = 0;
+  bool retain = false;
+  int ping_seconds = 10;
+  std::optional<MqttSend> will{};
+  std::optional<MqttSend> online{};
+  bool operator==(const MqttTarget&) const = default;
+};
+struct HttpTarget {  // http://HOST:PORT/PATH or https://
+  Remote remote;
+  std::string path{};  // as written, for sends that name none; it may be a secret
+  std::string token{};
+  std::vector<std::pair<std::string, Template>> headers{};
+  Time timeout = std::chrono::seconds(5);
+  bool operator==(const HttpTarget&) const = default;
+};
+using Target = std::variant<OscUdpTarget, OscTcpTarget, MidiTarget, MqttTarget, HttpTarget>;
+
+// A command that sends nothing can do without the files and variables that hold passwords and certificates.
+enum class Secrets : std::uint8_t { read, skip };
 
 struct OutputConfig {
   std::string name;
   std::string place;
   Target target;
+  Time max_age = std::chrono::seconds(1);  // already given to every send that has none of its own
+  std::vector<SendConfig> on_connect{};
+  std::vector<SendConfig> keep_alive{};
+  Time keep_alive_every = std::chrono::seconds(10);
+  std::vector<SendConfig> on_match{};  // empty if a cue names this output
 };
 
 // tcp://HOST:PORT, or unix:PATH
@@ -87,6 +139,7 @@ struct Show {
   std::vector<Pattern> patterns;  // with distinct names, none with a fault_of()
   std::vector<OutputConfig> outputs;
   ServerConfig server;
+  std::vector<CueConfig> cues{};
 };
 
 }  // namespace notecue

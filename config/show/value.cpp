@@ -72,7 +72,8 @@ const char* syntax_cure(std::string_view description) {
   if (mentions("utf-8")) return "Save the file as UTF-8";
   if (mentions("escape sequence")) return "Use forward slashes, or put text with backslashes in 'single quotes'";
   if (mentions("table header") && mentions("redefine")) {
-    return "Write [defaults] and [server] once, and every [[pattern]], [[input]] and [[output]] in double brackets";
+    return "Write [defaults] and [server] once, and every [[pattern]], [[input]], [[output]] and [[cue]] in double "
+           "brackets";
   }
   if (mentions("redefine")) return "Give each key once in a table, and start each pattern with its own [[pattern]]";
   return "Write TOML: one key = value a line, with text in straight \"quotes\" and decimals like 0.5";
@@ -172,6 +173,7 @@ bool Value::is_integer() const { return node_of(*this).is_integer(); }
 bool Value::is_infinity() const { return number_of(node_of(*this)) == std::numeric_limits<double>::infinity(); }
 bool Value::is_text() const { return node_of(*this).is_string(); }
 bool Value::is_list() const { return node_of(*this).is_array(); }
+bool Value::is_table() const { return node_of(*this).is_table(); }
 
 bool Value::flag() const {
   if (!is_flag()) reject(is_text() ? "true or false, without quotes" : "true or false");

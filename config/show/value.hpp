@@ -48,6 +48,7 @@ class Value {
   [[nodiscard]] bool is_infinity() const;
   [[nodiscard]] bool is_text() const;
   [[nodiscard]] bool is_list() const;
+  [[nodiscard]] bool is_table() const;
 
   [[nodiscard]] bool flag() const;
   [[nodiscard]] int integer(int least, int most) const;

@@ -24,13 +24,13 @@ Show show_of(const ScanOptions& options) {
   if (!options.patterns.empty()) {
     Show show;
     const std::vector<std::filesystem::path> paths(options.patterns.begin(), options.patterns.end());
-    show.patterns = load_patterns(paths, log::warn, options.settings, purpose);
+    show.patterns = load_patterns(paths, log::warn, options.settings, purpose, Secrets::skip);
     return show;
   }
   if (options.show.empty()) {
     throw InputError("scan", "there are no patterns to look for", "Give -p FILE, -p FOLDER or -c SHOW.toml");
   }
-  Show show = load_show(options.show, log::warn, options.settings, purpose);
+  Show show = load_show(options.show, log::warn, options.settings, purpose, Secrets::skip);
   if (show.patterns.empty())
     log::warn(printable(options.show) + ": the show has no [[pattern]], so nothing can match.");
   return show;

@@ -24,7 +24,7 @@ constexpr std::size_t longest_line = std::size_t{1} << 20;
 
 SocketAddress address_of(const WatchOptions& options) {
   if (options.show.empty()) return parse_socket_address(options.address, "watch");
-  const Show show = load_show(options.show);
+  const Show show = load_show(options.show, {}, {}, Purpose::cues, Secrets::skip);
   if (!show.server.listen) {
     throw InputError(options.show, "the show has no event socket",
                      "Add [server] with listen = \"tcp://127.0.0.1:7400\", and start the daemon again");

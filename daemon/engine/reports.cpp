@@ -14,10 +14,10 @@ void Reports::post(Notice notice) {
   bell_.ring();
 }
 
-std::shared_ptr<LossCounter> Reports::counter(std::string what, std::string name, std::string reason) {
+std::shared_ptr<LossCounter> Reports::counter(std::string what, std::string name, std::string reason, std::string cue) {
   const std::lock_guard lock(mutex_);
-  return counters_.emplace_back(
-      std::make_shared<LossCounter>(Loss{std::move(what), std::move(name), std::move(reason)}, bell_));
+  return counters_.emplace_back(std::make_shared<LossCounter>(
+      Loss{std::move(what), std::move(name), std::move(reason), 0, std::move(cue)}, bell_));
 }
 
 std::vector<Notice> Reports::take_notices() {

@@ -19,12 +19,24 @@ struct InputChange {
   std::string detail;
 };
 
+enum class OutputState : std::uint8_t { waiting, connected, lost };
+
+constexpr const char* name_of(OutputState state) noexcept {
+  return state == OutputState::waiting ? "waiting" : state == OutputState::connected ? "connected" : "lost";
+}
+
+struct OutputChange {
+  std::string output;
+  OutputState state = OutputState::waiting;
+  std::string detail;
+};
+
 struct Remark {
   bool is_warning = false;
   std::string text;
 };
 
-using Notice = std::variant<InputChange, Remark>;
+using Notice = std::variant<InputChange, OutputChange, Remark>;
 
 // The fields of a `dropped` event.
 struct Loss {
@@ -32,6 +44,7 @@ struct Loss {
   std::string name;
   std::string reason;
   std::uint64_t count = 0;
+  std::string cue{};  // of a send, if it is known
 };
 
 // Counts one kind of loss in one place.
@@ -59,7 +72,7 @@ class Reports {
   void post(Notice notice);
   void info(std::string text) { post(Remark{false, std::move(text)}); }
   void warn(std::string text) { post(Remark{true, std::move(text)}); }
-  std::shared_ptr<LossCounter> counter(std::string what, std::string name, std::string reason);
+  std::shared_ptr<LossCounter> counter(std::string what, std::string name, std::string reason, std::string cue = {});
 
   // What has come since the last call.
   std::vector<Notice> take_notices();

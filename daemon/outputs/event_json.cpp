@@ -41,12 +41,6 @@ std::string json_array(const Range& items, ToJson to_json) {
   return json + ']';
 }
 
-int mean_velocity(std::span<const Note> notes) {
-  double sum = 0;
-  for (const Note& note : notes) sum += note.velocity;
-  return static_cast<int>(std::lround(sum / static_cast<double>(notes.size())));
-}
-
 }  // namespace
 
 JsonLine& JsonLine::text(std::string_view key, std::string_view value) { return raw(key, json_string(value)); }
@@ -81,7 +75,7 @@ JsonLine match_json(std::uint64_t seq, std::string_view pattern, std::string_vie
   json.seconds("start", match.start()).seconds("end", match.end()).seconds("at", match.at);
   json.integer("last", match.last).integer("transpose", match.transpose);
   if (match.inverted) json.flag("inverted", true);
-  json.number("tempo", match.tempo, 4).number("score", match.score, 4).integer("velocity", mean_velocity(match.notes));
+  json.number("tempo", match.tempo, 4).number("score", match.score, 4).integer("velocity", match.velocity());
   json.raw("notes", json_array(match.notes, [](const Note& note) {
              return fmt::format("[{},{}]", json_number(to_seconds(note.time), 6), note.pitch.number());
            }));

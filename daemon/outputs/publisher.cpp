@@ -59,11 +59,20 @@ void Publisher::publish(const InputChange& change) {
                  fmt::format("input {} {}: {}", in_quotes(change.source), state, change.detail)});
 }
 
+void Publisher::publish(const OutputChange& change) {
+  const char* state = name_of(change.state);
+  emit(event_json("output", ++seq_).text("output", change.output).text("state", state).text("detail", change.detail));
+  publish(Remark{change.state != OutputState::connected,
+                 fmt::format("output {} {}: {}", in_quotes(change.output), state, change.detail)});
+}
+
 void Publisher::publish(const Loss& loss) {
   JsonLine event = event_json("dropped", ++seq_);
   event.text("what", loss.what).text("name", loss.name).integer("count", static_cast<std::int64_t>(loss.count));
+  if (!loss.cue.empty()) event.text("cue", loss.cue);
   emit(event.text("reason", loss.reason));
-  publish(Remark{true, fmt::format("dropped {} ({}): {}: {}", loss.what, loss.count, loss.name, loss.reason)});
+  const std::string cue = loss.cue.empty() ? "" : " of cue " + in_quotes(loss.cue);
+  publish(Remark{true, fmt::format("dropped {} ({}){}: {}: {}", loss.what, loss.count, cue, loss.name, loss.reason)});
 }
 
 void Publisher::publish(const Remark& remark) {

@@ -21,6 +21,12 @@ struct Match {
 
   [[nodiscard]] Time start() const noexcept { return notes.front().time; }
   [[nodiscard]] Time end() const noexcept { return notes.back().time; }
+  // The mean, rounded.
+  [[nodiscard]] int velocity() const noexcept {
+    std::size_t sum = notes.size() / 2;
+    for (const Note& note : notes) sum += note.velocity;
+    return static_cast<int>(sum / notes.size());
+  }
 };
 
 // Receives matches the moment they are decided, on the thread that drives the stream.

@@ -1,0 +1,154 @@
+#include "config/show/read_sends.hpp"
+
+#include <algorithm>
+
+#include "config/show/read_message.hpp"
+#include "config/show/read_midi_message.hpp"
+#include "config/show/read_named.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr double longest_delay = 86'400;
+constexpr Time usual_note_length = std::chrono::milliseconds(100);
+constexpr int first_match_note = 60;
+
+Time read_max_age(const Value& table, Time otherwise) {
+  const auto age = table.find("max_age");
+  return age ? age->seconds(0.001, 3600) : otherwise;
+}
+
+// Gathers one list of sends, then works out which of them are releases.
+class SendList {
+ public:
+  // `more_keys` are those that the caller reads.
+  void read(const Value& table, const OutputConfig& output, std::size_t index, Time max_age,
+            std::vector<std::string_view> more_keys) {
+    more_keys.insert(more_keys.end(), {"delay", "max_age", "release"});
+    Entry entry{{index, read_message(table, output.target, std::move(more_keys))}};
+    entry.send.max_age = read_max_age(table, max_age);
+    if (const auto delay = table.find("delay")) entry.send.delay = delay->seconds(0, longest_delay);
+    if (const auto release = table.find("release")) entry.is_release = release->flag();
+    if (const auto length = table.find("length")) {
+      entry.length = length->is_infinity() ? never : length->seconds(0.001, longest_delay);
+    }
+    add(std::move(entry));
+  }
+
+  void add(SendConfig send) { add(Entry{std::move(send)}); }
+
+  std::vector<SendConfig> finish() {
+    sort();
+    for (std::size_t index = 0, count = entries_.size(); index < count; ++index) add_note_off(index);
+    // Ahead of the written sends, so that a note which ends as it is struck again ends first.
+    entries_.insert(entries_.begin(), offs_.begin(), offs_.end());
+    sort();
+    std::vector<SendConfig> sends;
+    for (Entry& entry : entries_) {
+      const auto is_press = [&](const SendConfig& earlier) { return releases(entry.send, earlier); };
+      entry.send.is_release = entry.is_release.value_or(std::ranges::any_of(sends, is_press));
+      sends.push_back(entry.send);
+    }
+    return sends;
+  }
+
+ private:
+  struct Entry {
+    SendConfig send;
+    std::optional<bool> is_release{};
+    std::optional<Time> length{};
+  };
+
+  void add(Entry entry) { entries_.push_back(std::move(entry)); }
+  void sort() {
+    std::ranges::stable_sort(entries_, {}, [](const Entry& entry) { return entry.send.delay; });
+  }
+
+  static bool releases(const SendConfig& send, const SendConfig& press) {
+    return send.output == press.output && undoes(send.message, press.message);
+  }
+
+  void add_note_off(std::size_t index) {
+    SendConfig send = entries_[index].send;
+    const std::optional<Time> length = entries_[index].length;
+    const auto* midi = std::get_if<MidiSend>(&send.message);
+    const auto off = midi != nullptr ? note_off_for(*midi) : std::nullopt;
+    if (!off || length == never) return;
+    const auto is_written = [&](const Entry& later) { return releases(later.send, send); };
+    if (!length && std::any_of(entries_.begin() + index + 1, entries_.end(), is_written)) return;
+    send.message = *off;
+    send.delay += length.value_or(usual_note_length);
+    offs_.push_back({std::move(send), true});
+  }
+
+  std::vector<Entry> entries_;
+  std::vector<Entry> offs_;
+};
+
+std::vector<Value> send_tables(const Value& list) {
+  for (const Value& item : list.items()) {
+    if (!item.is_table()) item.reject(R"(a list of tables, such as [{ address = "/go" }])");
+  }
+  return list.items();
+}
+
+}  // namespace
+
+std::vector<SendConfig> read_cue_sends(const Value& cue, std::span<const OutputConfig> outputs) {
+  read_max_age(cue, {});
+  const auto list = cue.find("send");
+  if (!list) return {};
+  SendList sends;
+  for (const Value& table : send_tables(*list)) {
+    const bool implied = outputs.size() == 1 && !table.find("output");
+    const std::size_t index =
+        implied ? 0 : index_named(table.require("output", "\"NAME OF AN OUTPUT\""), outputs, "output");
+    sends.read(table, outputs[index], index, read_max_age(cue, outputs[index].max_age), {"output"});
+  }
+  return sends.finish();
+}
+
+void read_own_sends(const Value& table, OutputConfig& output) {
+  output.max_age = read_max_age(table, output.max_age);
+  if (const auto list = table.find("on_connect")) {
+    SendList sends;
+    for (const Value& item : send_tables(*list)) sends.read(item, output, 0, output.max_age, {});
+    output.on_connect = sends.finish();
+  }
+  const auto keep_alive = table.find("keep_alive");
+  if (!keep_alive) return;
+  if (auto* mqtt = std::get_if<MqttTarget>(&output.target); mqtt != nullptr && !keep_alive->is_table()) {
+    mqtt->ping_seconds = keep_alive->integer(5, 3600);
+    return;
+  }
+  if (!keep_alive->is_table())
+    keep_alive->reject(R"(a message and how often, such as { address = "/ping", every = 5 })");
+  SendList sends;
+  sends.read(*keep_alive, output, 0, output.max_age, {"every"});
+  output.keep_alive = sends.finish();
+  if (const auto every = keep_alive->find("every")) output.keep_alive_every = every->seconds(0.05, 3600);
+}
+
+void add_match_sends(const Value& root, Show& show) {
+  std::vector<bool> named(show.outputs.size());
+  for (const CueConfig& cue : show.cues) {
+    for (const SendConfig& send : cue.sends) named[send.output] = true;
+  }
+  const std::vector<Value> tables = root.tables("output");
+  for (std::size_t index = 0; index < named.size(); ++index) {
+    if (named[index]) continue;
+    OutputConfig& output = show.outputs[index];
+    const bool is_midi = std::holds_alternative<MidiTarget>(output.target);
+    if (is_midi && std::ssize(show.patterns) > Pitch::count - first_match_note) {
+      tables[index].fail(
+          "no cue names this MIDI output, and there are too many patterns to give each a note from C4 up",
+          "Add a [[cue]] that sends to it");
+    }
+    SendList sends;
+    sends.add(SendConfig{index, is_midi ? match_note(first_match_note) : match_message(output.target, tables[index]),
+                         Time::zero(), output.max_age});
+    output.on_match = sends.finish();
+  }
+}
+
+}  // namespace notecue

@@ -1,0 +1,48 @@
+#pragma once
+#include <memory>
+#include <vector>
+
+#include "config/show/show.hpp"
+#include "daemon/cues/send_sink.hpp"
+#include "daemon/engine/reports.hpp"
+#include "daemon/outputs/output_health.hpp"
+
+namespace notecue {
+
+// A show's sends and the open outputs that they go to. Immutable; it keeps nothing of the Show by reference.
+struct SendPlan;
+
+// Turns cues into messages and gets them out. One lives as long as the daemon, and holds the delayed sends, already
+// filled in, so that they outlast the show that made them. A show is put to work, at the start and at each reload, by
+//   1. the main thread:     plan = prepare(show)    opens the outputs that are new or changed
+//   2. the matcher thread:  adopt(*plan, now)       at the moment that it swaps the cues (at the start: before it runs)
+//   3. the main thread:     commit(plan)            once 2 is known to be over; frees the old plan, closes what is
+//   unused
+// To give up after 1, drop the plan. An unchanged output keeps its connection, queue, counts and delayed sends.
+class Sender final : public SendSink {
+ public:
+  explicit Sender(Reports& reports);
+  ~Sender();
+
+  // The main thread. It waits up to `patience` for the new outputs' first tries, so that an early cue finds them open.
+  [[nodiscard]] std::shared_ptr<const SendPlan> prepare(const Show& show, Time patience = std::chrono::seconds(1));
+  void commit(std::shared_ptr<const SendPlan> plan);
+  // Of the committed plan's outputs, in the show's order.
+  [[nodiscard]] std::vector<OutputHealth> health() const;
+  // Once the matcher thread has ended, and before the last reports are collected. Delayed sends due within `patience`
+  // go on time; of the later ones, releases go at once and the rest are dropped. Queues get as long again to empty.
+  void close(Time patience);
+
+  // The matcher thread; real-time safe. Releases that wait for an output which `plan` lacks go at once.
+  void adopt(const SendPlan& plan, Time now) noexcept;
+  void fire(std::size_t cue, const CueValues& values, Time now) noexcept override;
+  void announce(const CueValues& values, Time now) noexcept override;
+  void advance(Time now) noexcept override;
+  [[nodiscard]] Time deadline() const noexcept override;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace notecue
