@@ -188,6 +188,7 @@ bool Aligner::with_errors_at(const Phrase& phrase, const std::uint8_t* last, int
 
 // Depth first from the last note, nearest notes first. `fits(note, back, later)` says whether the phrase's `note` may
 // be the text's `back`, with the next at `later`; what follows from there depends on `back` alone, so it is tried once.
+// With the first note as pivot `later` does not matter either, so each note's search goes on from where it stopped.
 template <class Fits>
 bool Aligner::search_gaps(const Phrase& phrase, int available, const Fits& fits) noexcept {
   const int size = phrase.size();
@@ -195,7 +196,8 @@ bool Aligner::search_gaps(const Phrase& phrase, int available, const Fits& fits)
   std::fill_n(tried_.begin(), size * words, 0);
   pair_all(phrase);
   auto& pairs = best_.pairs;
-  pairs[1].back = 0;
+  for (int depth = 1; depth < size; ++depth) pairs[depth].back = 0;
+  const bool resume = phrase.pattern->options.pivot == Pivot::first;
   for (int depth = 1; depth > 0;) {
     const int later = pairs[depth - 1].back;
     const int back = pairs[depth].back + 1;
@@ -209,7 +211,7 @@ bool Aligner::search_gaps(const Phrase& phrase, int available, const Fits& fits)
     if ((word & bit) != 0 || !fits(size - 1 - depth, back, later)) continue;
     word |= bit;
     if (++depth == size) return true;
-    pairs[depth].back = static_cast<std::uint16_t>(back);
+    if (!resume || pairs[depth].back < back) pairs[depth].back = static_cast<std::uint16_t>(back);
   }
   return false;
 }

@@ -30,7 +30,7 @@ struct Alignment {
 // Decides exactly whether an occurrence ends at a note, and finds its notes. Cost, after count_errors():
 //   delta-gamma, contour  O(m), times the transpositions within delta if there is a gamma
 //   indel, edit           O(m k) for each best transposition; O(m k²) with gamma
-//   gaps                  O(m² alpha²) at worst, times 2 delta + 1 with the first note as pivot
+//   gaps                  O(m² alpha²) at worst; with the first note as pivot O(m² alpha) for each transposition
 // Constructing allocates; the rest is real-time safe.
 class Aligner {
  public:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bitset>
 #include <cstdlib>
 
 #include "matchers/distances/kernels.hpp"
@@ -206,47 +207,47 @@ class AllColumns {
   std::vector<Word> equal_;
 };
 
-// For each of the last alpha + 1 notes, the prefixes that end there. Two notes each within delta of their place from
-// the first are within twice that of each other, so this serves both pivots.
+// For each of the last alpha + 1 notes, the prefixes that may follow it. Two notes each within delta of their place
+// from the first are within twice that of each other, so this serves both pivots.
+template <std::size_t Notes>
 class Sampling {
  public:
+  using Prefixes = std::bitset<Notes>;
   struct State {
-    std::vector<std::uint64_t> prefixes;
+    std::vector<Prefixes> prefixes;
     std::size_t count = 0;
   };
 
-  explicit Sampling(const Phrase& phrase) : alpha_(phrase.alpha) {
-    const int notes = std::min(phrase.size(), word_bits);
+  explicit Sampling(const Phrase& phrase) : alpha_(phrase.alpha), whole_(phrase.size() - 1) {
     const int delta = phrase.delta * (phrase.pattern->options.pivot == Pivot::first ? 2 : 1);
-    for (int i = 1; i < notes; ++i) {
-      const std::uint8_t* note = &phrase.pitches[phrase.size() - notes + i];
+    for (int i = 1; i < phrase.size(); ++i) {
+      const int written = phrase.pitches[i] - phrase.pitches[i - 1];
       for (int played = 1 - Pitch::count; played < Pitch::count; ++played) {
-        if (std::abs(played - (note[0] - note[-1])) <= delta) fits_[static_cast<std::uint8_t>(played)] |= 1ULL << i;
+        fits_[static_cast<std::uint8_t>(played)][i] = std::abs(played - written) <= delta;
       }
     }
-    whole_ = 1ULL << (notes - 1);
   }
 
-  [[nodiscard]] State fresh() const { return {std::vector<std::uint64_t>(std::bit_ceil(alpha_ + 1))}; }
+  [[nodiscard]] State fresh() const { return {std::vector<Prefixes>(std::bit_ceil(alpha_ + 1))}; }
 
   const std::uint8_t* run(State& state, const std::uint8_t* from, const std::uint8_t* end) const noexcept {
     const std::size_t wrap = state.prefixes.size() - 1;
     for (; from != end; ++from) {
-      std::uint64_t prefixes = 1;
+      Prefixes prefixes(1);
       for (std::size_t back = std::min(alpha_ + 1, state.count); back > 0; --back) {
         prefixes |=
-            state.prefixes[(state.count - back) & wrap] << 1 & fits_[static_cast<std::uint8_t>(*from - *(from - back))];
+            state.prefixes[(state.count - back) & wrap] & fits_[static_cast<std::uint8_t>(*from - *(from - back))];
       }
-      state.prefixes[state.count++ & wrap] = prefixes;
-      if ((prefixes & whole_) != 0) break;
+      state.prefixes[state.count++ & wrap] = prefixes << 1;
+      if (prefixes[whole_]) break;
     }
     return from;
   }
 
  private:
   std::size_t alpha_;
-  std::uint64_t whole_ = 0;
-  std::array<std::uint64_t, intervals> fits_{};
+  std::size_t whole_;
+  std::array<Prefixes, intervals> fits_{};
 };
 
 class Everywhere final : public Search {
@@ -277,7 +278,10 @@ std::size_t lane_bytes(const Phrase& phrase) { return phrase.size() <= 16 ? 2 : 
 }  // namespace
 
 std::unique_ptr<Search> forward_scan(const Phrase& phrase) {
-  if (phrase.model == Model::gaps) return search_by<Sampling>(phrase);
+  if (phrase.model == Model::gaps) {
+    return phrase.size() <= word_bits ? search_by<Sampling<word_bits>>(phrase)
+                                      : search_by<Sampling<max_pattern_notes>>(phrase);
+  }
   if (phrase.model == Model::contour) return search_by<ShiftAdd<true, false>>(phrase);
   if (phrase.model == Model::delta_gamma && phrase.transposed()) {
     return sums_pay(phrase) ? search_by<ShiftAdd<true, true>>(phrase) : search_by<ShiftAdd<true, false>>(phrase);
@@ -295,7 +299,9 @@ std::unique_ptr<Search> forward_scan(const Phrase& phrase) {
 
 ScanCost cost_of_scan(const Phrase& phrase) noexcept {
   constexpr std::size_t word = sizeof(std::uint64_t);
-  if (!phrase.is_distance()) return {3.0 * (phrase.alpha + 1), (intervals + 2 * phrase.alpha) * word};
+  if (!phrase.is_distance())
+    return {3.0 * (phrase.alpha + 1),
+            (intervals + 2 * phrase.alpha) * (phrase.size() <= word_bits ? word : max_pattern_notes / 8)};
   if (phrase.model == Model::delta_gamma) {
     return {sums_pay(phrase) ? 4.0 : 2.0, (phrase.transposed() ? intervals : Pitch::count) * word};
   }

@@ -3,8 +3,8 @@
 
 #include "matchers/filters/search.hpp"
 
-// The plain path: one phrase, every note, bit-parallel. Each scan keeps as many of the phrase's last notes as fit a
-// word, and leaves the rest, and whatever else it cannot decide, to verification.
+// The plain path: one phrase, every note, bit-parallel. Except under gaps, a scan keeps only as many of the phrase's
+// last notes as fit a word. What it cannot decide, it leaves to verification.
 //   delta-gamma, contour  Shift-Add (Crochemore, Iliopoulos, Navarro, Pinzon and Salinger, 2005): O(1) a note
 //   indel, edit           see Columns in kernels.hpp: O(1) a note, or O(σ m / w) transposed
 //   gaps                  Sequential-Sampling (Cantone, Cristofaro and Faro, ISMIR 2005) on bit masks: O(alpha) a note

@@ -148,6 +148,7 @@ void measure(const Pattern& pattern, bool with_peer, Figures& sums) {
   const order::Phrase phrase(pattern, 0, 0);
   const auto chosen = std::move(order::plan_searches({&phrase, 1}, true).front());
   const auto scan = std::move(order::plan_searches({&phrase, 1}, false).front());
+  const auto* filter = dynamic_cast<const order::LgramFilter*>(chosen.get());
   const auto over = [&](const order::Search& search, Pitches pitches) -> Work {
     return [&search, &phrase, pitches] { return search_and_verify(search, phrase, pitches); };
   };
@@ -178,7 +179,6 @@ void measure(const Pattern& pattern, bool with_peer, Figures& sums) {
   sums.live_scan += live[1] * 1e9 / static_cast<double>(fewer.size());
 
   ++sums.patterns;
-  const auto* filter = dynamic_cast<const order::LgramFilter*>(chosen.get());
   if (filter == nullptr) {
     sums.read += 1;
     return;
@@ -227,7 +227,8 @@ void filters() {
     }
   }
 
-  fmt::print("\nNotes read, gain over the forward scan on a file, and gain a note at a time; 4 patterns each\n\n");
+  fmt::print("\nNotes read, gain over the forward scan on a file, and gain a note at a time; 4 patterns each.\n");
+  fmt::print("\"scan\": the compiler chose the forward scan itself.\n\n");
   fmt::print("| setting | m = 8 | m = 16 | m = 32 | m = 64 |\n|---|---|---|---|---|\n");
   const auto row = [&](PatternOptions options, std::string_view setting, bool with_gamma = false) {
     fmt::print("| {}{}, {} |", name_of(options.model), options.transpose == Transpose::any ? ", transposed" : "",
@@ -235,6 +236,10 @@ void filters() {
     for (const int m : lengths) {
       if (with_gamma) options.gamma = m * options.delta.value_or(0) / (options.k > 0 ? 4 : 2);
       const Figures f = measure(options, m, 4);
+      if (f.filtered == 0) {
+        fmt::print(" scan |");
+        continue;
+      }
       note_worst(f);
       fmt::print(" {:.0f}%, {:.1f}, {:.1f} |", 100 * f.read / f.patterns, f.scan / f.chosen, f.live_scan / f.live);
     }

@@ -43,7 +43,7 @@ struct Workspace {
   Occurrence trial;
   std::array<std::int64_t, max_pattern_notes> chosen{};  // for each of the figure's notes, one of the stream's
   std::array<std::int64_t, max_pattern_notes> resume{};  // and where the search for an earlier one of its pitch goes on
-  std::uint64_t overloads = 0;                           // searches that ran off the end of the history
+  std::uint64_t overloads = 0;                           // searches that ran out of history or of steps
 };
 
 }  // namespace notecue::onsets

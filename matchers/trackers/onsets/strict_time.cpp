@@ -9,6 +9,9 @@ namespace {
 // Onsets are rounded to microseconds, in the pattern and in the stream, which must not decide a match at slack = 0.
 constexpr double rounding = 5;
 
+// Steps for one figure at one note, a few milliseconds. It takes a long trill or a slack of many notes to reach it.
+constexpr int most_steps = 1 << 20;
+
 double microseconds(Time time) { return static_cast<double>(time.count()); }
 
 class Finder {
@@ -45,6 +48,7 @@ class Finder {
         }
       }
     }
+    if (steps_ > most_steps && !found_) ++space_.overloads;
     return found_;
   }
 
@@ -66,7 +70,7 @@ class Finder {
     std::int64_t first = latest(0);
     for (; first >= lowest_; first = history_.previous(first)) {
       const double played = microseconds(history_.time(anchor) - history_.time(first));
-      if (played > longest) return;
+      if (played > longest || ++steps_ > most_steps) return;
       if (played < shortest || first == anchor || first == newest_ || !loud(first)) continue;
       if (!scaled_) {
         check(first, History::none, 1);
@@ -82,6 +86,7 @@ class Finder {
     const Time start = history_.time(first);
     double deviation = 0;
     for (int note = last_; note >= 0; --note) {
+      ++steps_;
       const double due = microseconds(figure_.onset(note)) * scale;
       const auto late = [&](std::int64_t index) { return microseconds(history_.time(index) - start) - due; };
       const int alike = figure_.next_alike[note];
@@ -91,6 +96,7 @@ class Finder {
       } else {
         while (index >= lowest_ &&
                (late(index) > slack_ || index == first || index == last || index == newest_ || !loud(index))) {
+          ++steps_;
           index = history_.previous(index);
         }
         if (index < lowest_) return;
@@ -106,6 +112,7 @@ class Finder {
   void offer(double score, double tempo) {
     if (found_ && score <= space_.found.score) return;
     Occurrence& trial = space_.trial;
+    steps_ += 8 * figure_.size();
     trial.size = figure_.size();
     std::copy_n(space_.chosen.begin(), trial.size, trial.indices.begin());
     std::sort(trial.indices.begin(), trial.indices.begin() + trial.size);
@@ -132,6 +139,7 @@ class Finder {
   double most_scale_;
   int closer_ = 0;  // the figure's note that the newest stands for
   int transpose_ = 0;
+  int steps_ = 0;
   bool found_ = false;
 };
 
