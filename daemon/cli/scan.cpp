@@ -24,7 +24,7 @@ Show show_of(const ScanOptions& options) {
   if (!options.patterns.empty()) {
     Show show;
     const std::vector<std::filesystem::path> paths(options.patterns.begin(), options.patterns.end());
-    show.patterns = load_patterns(paths, log::warn, options.settings, purpose, Secrets::skip);
+    show.patterns = load_patterns(paths, log::warn, options.settings, purpose);
     return show;
   }
   if (options.show.empty()) {
