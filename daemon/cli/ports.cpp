@@ -11,10 +11,14 @@
 namespace notecue {
 namespace {
 
-void print_port(const MidiPort& port, bool json) {
+void print_port(const MidiPort& port, Direction direction, bool json) {
   const char* api = port.api == MidiApi::alsa ? "alsa" : "jack";
-  if (json) return print(JsonLine().text("name", port.name).text("api", api).texts("aliases", port.aliases).line());
-  print(fmt::format("{}  {}\n", api, printable(port.name)));
+  const char* use = direction == Direction::input ? "input" : "output";
+  if (json) {
+    JsonLine line;
+    return print(line.text("name", port.name).text("api", api).text("for", use).texts("aliases", port.aliases).line());
+  }
+  print(fmt::format("{}  {}{}\n", api, printable(port.name), direction == Direction::input ? "" : "  (for an output)"));
   for (const std::string& alias : port.aliases) print(fmt::format("        also {}\n", printable(alias)));
 }
 
@@ -26,10 +30,12 @@ int ports_command(const PortsOptions& options) {
   bool found = false;
   for (const auto& system : {open_alsa(no_alsa), open_jack(no_jack)}) {
     if (!system) continue;
-    for (const MidiPort& port : system->ports()) {
-      if (is_own_port(port.name)) continue;
-      print_port(port, options.json);
-      found = true;
+    for (const Direction direction : {Direction::input, Direction::output}) {
+      for (const MidiPort& port : system->ports(direction)) {
+        if (is_own_port(port.name)) continue;
+        print_port(port, direction, options.json);
+        found = true;
+      }
     }
   }
   if (!no_alsa.empty() && !no_jack.empty()) {
@@ -37,7 +43,9 @@ int ports_command(const PortsOptions& options) {
   } else if (!found) {
     log::warn("no MIDI ports: plug in an instrument and switch it on" + (no_alsa.empty() ? "" : "; " + no_alsa));
   } else if (!options.json) {
-    print("\nIn an [[input]], write from = \"midi:PART OF A NAME\". Leave out the numbers at the end: they change.\n");
+    print(
+        "\nIn an [[input]], write from = \"midi:PART OF A NAME\"; in an [[output]], to = \"midi:PART OF A NAME\".\n"
+        "Leave out the numbers at the end: they change.\n");
   }
   return 0;
 }

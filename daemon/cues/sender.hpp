@@ -6,6 +6,7 @@
 #include "daemon/cues/send_sink.hpp"
 #include "daemon/engine/reports.hpp"
 #include "daemon/outputs/output_health.hpp"
+#include "daemon/system/network.hpp"
 
 namespace notecue {
 
@@ -21,7 +22,7 @@ struct SendPlan;
 // To give up after 1, drop the plan. An unchanged output keeps its connection, queue, counts and delayed sends.
 class Sender final : public SendSink {
  public:
-  explicit Sender(Reports& reports);
+  explicit Sender(Reports& reports, Resolver resolver = resolve);
   ~Sender();
 
   // The main thread. It waits up to `patience` for the new outputs' first tries, so that an early cue finds them open.

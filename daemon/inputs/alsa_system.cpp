@@ -14,41 +14,42 @@ class AlsaSystem final : public MidiSystem {
  public:
   explicit AlsaSystem(snd_seq_t* sequencer) : sequencer_(sequencer, snd_seq_close) {}
 
-  [[nodiscard]] std::vector<MidiPort> ports() const override {
+  [[nodiscard]] std::vector<MidiPort> ports(Direction direction) const override {
     std::vector<MidiPort> found;
-    for (auto& sender : senders()) found.push_back({MidiApi::alsa, std::move(sender.name), {}});
+    for (auto& peer : peers(direction)) found.push_back({MidiApi::alsa, std::move(peer.name), {}});
     return found;
   }
 
   // Unplugging ends the subscription, so this also sees a replug too quick to show in the list of ports.
-  [[nodiscard]] bool connects(const std::string& sender, const std::string& receiver) const override {
-    for (const Sender& each : senders()) {
-      if (each.name == sender) return has_subscriber(each.address, receiver);
+  [[nodiscard]] bool connects(const std::string& peer, const std::string& ours, Direction direction) const override {
+    for (const Peer& each : peers(direction)) {
+      if (each.name == peer) return has_subscriber(each.address, ours, direction);
     }
     return false;
   }
 
  private:
-  struct Sender {
+  struct Peer {
     std::string name;
     snd_seq_addr_t address;
   };
 
   // The ports that RtMidi offers, under its names for them.
-  [[nodiscard]] std::vector<Sender> senders() const {
-    constexpr unsigned readable = SND_SEQ_PORT_CAP_READ | SND_SEQ_PORT_CAP_SUBS_READ;
+  [[nodiscard]] std::vector<Peer> peers(Direction direction) const {
+    const unsigned able = direction == Direction::input ? SND_SEQ_PORT_CAP_READ | SND_SEQ_PORT_CAP_SUBS_READ
+                                                        : SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_SUBS_WRITE;
     constexpr unsigned midi = SND_SEQ_PORT_TYPE_MIDI_GENERIC | SND_SEQ_PORT_TYPE_SYNTH | SND_SEQ_PORT_TYPE_APPLICATION;
     snd_seq_client_info_t* client = nullptr;
     snd_seq_port_info_t* port = nullptr;
     snd_seq_client_info_alloca(&client);
     snd_seq_port_info_alloca(&port);
-    std::vector<Sender> found;
+    std::vector<Peer> found;
     snd_seq_client_info_set_client(client, SND_SEQ_CLIENT_SYSTEM);  // the search starts after it
     while (snd_seq_query_next_client(sequencer_.get(), client) >= 0) {
       snd_seq_port_info_set_client(port, snd_seq_client_info_get_client(client));
       snd_seq_port_info_set_port(port, -1);
       while (snd_seq_query_next_port(sequencer_.get(), port) >= 0) {
-        if ((snd_seq_port_info_get_capability(port) & readable) != readable) continue;
+        if ((snd_seq_port_info_get_capability(port) & able) != able) continue;
         if ((snd_seq_port_info_get_type(port) & midi) == 0) continue;
         const snd_seq_addr_t address = *snd_seq_port_info_get_addr(port);
         found.push_back({fmt::format("{}:{} {}:{}", snd_seq_client_info_get_name(client),
@@ -59,19 +60,20 @@ class AlsaSystem final : public MidiSystem {
     return found;
   }
 
-  [[nodiscard]] bool has_subscriber(const snd_seq_addr_t& sender, const std::string& receiver) const {
+  [[nodiscard]] bool has_subscriber(const snd_seq_addr_t& peer, const std::string& ours, Direction direction) const {
     snd_seq_query_subscribe_t* query = nullptr;
     snd_seq_port_info_t* port = nullptr;
     snd_seq_query_subscribe_alloca(&query);
     snd_seq_port_info_alloca(&port);
-    snd_seq_query_subscribe_set_root(query, &sender);
-    snd_seq_query_subscribe_set_type(query, SND_SEQ_QUERY_SUBS_READ);
+    snd_seq_query_subscribe_set_root(query, &peer);
+    snd_seq_query_subscribe_set_type(
+        query, direction == Direction::input ? SND_SEQ_QUERY_SUBS_READ : SND_SEQ_QUERY_SUBS_WRITE);
     for (int index = 0;; ++index) {
       snd_seq_query_subscribe_set_index(query, index);
       if (snd_seq_query_port_subscribers(sequencer_.get(), query) < 0) return false;
       const snd_seq_addr_t* address = snd_seq_query_subscribe_get_addr(query);
       if (snd_seq_get_any_port_info(sequencer_.get(), address->client, address->port, port) >= 0 &&
-          receiver == snd_seq_port_info_get_name(port)) {
+          ours == snd_seq_port_info_get_name(port)) {
         return true;
       }
     }

@@ -56,7 +56,7 @@ std::unique_ptr<Listener> InputOpener::listen(const InputConfig& config, Message
   if (const auto* osc = std::get_if<OscSource>(&config.source)) {
     return listen_to_udp(config, osc->address, UdpPayload::osc, sink, reports_);
   }
-  if (!ports_) ports_ = std::make_unique<MidiPorts>(reports_);
+  if (!ports_) ports_ = MidiPorts::shared(reports_);
   return ports_->listen(config, sink);
 }
 

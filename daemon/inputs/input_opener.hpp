@@ -32,7 +32,7 @@ class InputOpener {
   Doorbell& matcher_bell_;
   Reports& reports_;
   Time origin_;                       // all live inputs share one clock
-  std::unique_ptr<MidiPorts> ports_;  // made when first needed
+  std::shared_ptr<MidiPorts> ports_;  // made when first needed
 };
 
 }  // namespace notecue

@@ -5,6 +5,7 @@
 #include <atomic>
 
 #include "daemon/inputs/midi_system.hpp"
+#include "daemon/system/clock.hpp"
 
 namespace notecue {
 namespace {
@@ -22,33 +23,43 @@ std::vector<std::string> take_names(const char** list) {
 
 class JackSystem final : public MidiSystem {
  public:
-  explicit JackSystem(jack_client_t* client) : client_(client, jack_client_close) {
+  explicit JackSystem(jack_client_t* client) : rate_(jack_get_sample_rate(client)), client_(client, jack_client_close) {
     jack_on_shutdown(
         client, [](void* self) { static_cast<JackSystem*>(self)->alive_ = false; }, this);
+    jack_set_process_callback(client, beat, this);
     if (jack_activate(client) != 0) alive_ = false;
   }
 
   [[nodiscard]] bool alive() const noexcept override { return alive_; }
 
-  [[nodiscard]] std::vector<MidiPort> ports() const override {
+  [[nodiscard]] std::vector<MidiPort> ports(Direction direction) const override {
+    const auto flags = direction == Direction::input ? JackPortIsOutput : JackPortIsInput;
     std::vector<MidiPort> found;
-    for (const auto& name :
-         take_names(jack_get_ports(client_.get(), nullptr, JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput))) {
+    for (const auto& name : take_names(jack_get_ports(client_.get(), nullptr, JACK_DEFAULT_MIDI_TYPE, flags))) {
       found.push_back({MidiApi::jack, name, aliases_of(name)});
     }
     return found;
   }
 
-  [[nodiscard]] bool connects(const std::string& sender, const std::string& receiver) const override {
-    const jack_port_t* port = jack_port_by_name(client_.get(), sender.c_str());
+  [[nodiscard]] bool connects(const std::string& peer, const std::string& ours, Direction /*either*/) const override {
+    const jack_port_t* port = jack_port_by_name(client_.get(), peer.c_str());
     if (port == nullptr) return false;
     for (const std::string& name : take_names(jack_port_get_all_connections(client_.get(), port))) {
-      if (name.ends_with(":" + receiver)) return true;
+      if (name.ends_with(":" + ours)) return true;
     }
     return false;
   }
 
+  [[nodiscard]] std::shared_ptr<const Pulse> pulse() const override { return pulse_; }
+
  private:
+  static int beat(jack_nframes_t frames, void* self) {
+    auto& system = *static_cast<JackSystem*>(self);
+    system.pulse_->period = from_seconds(frames / system.rate_);
+    system.pulse_->at = monotonic_now();
+    return 0;
+  }
+
   [[nodiscard]] std::vector<std::string> aliases_of(const std::string& name) const {
     const jack_port_t* port = jack_port_by_name(client_.get(), name.c_str());
     if (port == nullptr) return {};
@@ -59,6 +70,8 @@ class JackSystem final : public MidiSystem {
   }
 
   std::atomic<bool> alive_ = true;
+  const std::shared_ptr<Pulse> pulse_ = std::make_shared<Pulse>();
+  const double rate_;
   std::unique_ptr<jack_client_t, int (*)(jack_client_t*)> client_;
 };
 

@@ -10,16 +10,31 @@
 
 namespace notecue {
 
-// Keeps every midi: and virtual: input open. One thread tends them all, because when a JACK server dies, each of the
+// Is told, on the thread of MidiPorts, of an output's port: when it has opened, and with null before it closes or when
+// it cannot be opened.
+class MidiOutlet {
+ public:
+  virtual void on_port(RtMidiSender* port, std::shared_ptr<const Pulse> pulse, const std::string& detail) = 0;
+
+ protected:
+  ~MidiOutlet() = default;
+};
+
+// Keeps every midi: and virtual: port open. One thread tends them all, because when a JACK server dies, each of the
 // process's clients must be closed before any is opened again, or libjack frees them behind RtMidi's back.
 class MidiPorts {
  public:
+  // The process's one, for as long as someone holds it. Any thread.
+  static std::shared_ptr<MidiPorts> shared(Reports& reports);
+
   explicit MidiPorts(Reports& reports);
   ~MidiPorts();
 
   // `input` has a MidiPortSource or a VirtualPortSource. The listener must be destroyed before this object.
   // Waits for the first try, but only for a few seconds.
   std::unique_ptr<Listener> listen(const InputConfig& input, MessageSink& sink);
+  // The same for an output, without the wait. Any thread.
+  std::unique_ptr<Listener> speak(const std::string& name, const MidiTarget& target, MidiOutlet& outlet);
 
  private:
   struct Slot;
@@ -31,12 +46,15 @@ class MidiPorts {
     std::string why_not;
   };
 
+  std::unique_ptr<Listener> add(Slot slot);
   void tend();
   void admit_arrivals();
   void drop_broken(System& system);
   void connect(Slot& slot);
-  // Gives the reason if the slot is still not open.
+  // Both give the reason if they fail.
   std::string connect_through(System& system, Slot& slot);
+  std::string choose_peer(const System& system, Slot& slot) const;
+  [[nodiscard]] bool would_echo(const Slot& slot) const;
 
   Reports& reports_;
   RtMidiMuffler muffler_;

@@ -1,4 +1,5 @@
 #pragma once
+#include <atomic>
 #include <memory>
 #include <string>
 #include <vector>
@@ -7,7 +8,16 @@
 
 namespace notecue {
 
-// A port that sends MIDI.
+// As notecue sees it: a keyboard's port is one for input.
+enum class Direction : std::uint8_t { input, output };
+
+// When a JACK server last ran a cycle, on the monotonic clock, and how long one is. Any thread.
+struct Pulse {
+  std::atomic<Time> at{};
+  std::atomic<Time> period{};
+};
+
+// Another program's port, or a device's.
 struct MidiPort {
   MidiApi api = MidiApi::alsa;
   std::string name;                  // as RtMidi spells it
@@ -21,9 +31,11 @@ class MidiSystem {
   virtual ~MidiSystem() = default;
   // False for good once the server has gone.
   [[nodiscard]] virtual bool alive() const noexcept { return true; }
-  [[nodiscard]] virtual std::vector<MidiPort> ports() const = 0;
-  // Whether `sender` is connected to a port whose own name, without its client's, is `receiver`.
-  [[nodiscard]] virtual bool connects(const std::string& sender, const std::string& receiver) const = 0;
+  [[nodiscard]] virtual std::vector<MidiPort> ports(Direction direction) const = 0;
+  // Whether `peer` is connected to a port whose own name, without its client's, is `ours`.
+  [[nodiscard]] virtual bool connects(const std::string& peer, const std::string& ours, Direction direction) const = 0;
+  // Null for a system that has no cycles.
+  [[nodiscard]] virtual std::shared_ptr<const Pulse> pulse() const { return nullptr; }
 };
 
 // Null if the system is not there, with the cause in `why_not`. They print nothing and start no server.

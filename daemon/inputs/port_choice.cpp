@@ -27,6 +27,15 @@ bool is_own_port(std::string_view name) {
                      [&](const char* form) { return ::fnmatch(form, fields.c_str(), 0) == 0; });
 }
 
+bool is_same_through_port(std::string_view one, std::string_view other) {
+  const auto through_port = [](std::string_view name) {
+    constexpr std::string_view stem = "Midi Through Port-";
+    name.remove_prefix(std::min(name.find(stem), name.size()));
+    return name.substr(0, name.find_first_not_of("0123456789", stem.size()));
+  };
+  return !through_port(one).empty() && through_port(one) == through_port(other);
+}
+
 const MidiPort* choose_port(const MidiPortSource& wanted, std::span<const MidiPort> ports,
                             std::span<const HeldPort> held) {
   std::set<std::string_view> taken;

@@ -12,9 +12,20 @@ namespace {
 
 thread_local bool rtmidi_complained = false;
 
-unsigned number_of(RtMidiIn& client, const std::string& sender) {
+template <class Client>
+std::unique_ptr<Client> make_client(MidiApi api, const std::string& name) {
+  rtmidi_complained = false;
+  auto client = std::make_unique<Client>(api == MidiApi::alsa ? RtMidi::LINUX_ALSA : RtMidi::UNIX_JACK, name);
+  // Failing to reach JACK is only a warning, and every later call would open a client anew. After the server's death
+  // that makes libjack free the clients that others still hold.
+  if (rtmidi_complained) throw std::runtime_error("the server refused a new client");
+  return client;
+}
+
+void open_port(RtMidi& client, const std::string& port, const std::string& peer) {
+  if (peer.empty()) return client.openVirtualPort(port);
   for (unsigned number = 0, count = client.getPortCount(); number < count; ++number) {
-    if (client.getPortName(number) == sender) return number;
+    if (client.getPortName(number) == peer) return client.openPort(number, port);
   }
   throw std::runtime_error("the port has gone");
 }
@@ -36,19 +47,11 @@ std::streamsize RtMidiMuffler::xsputn(const char* text, std::streamsize size) {
 RtMidiPort::RtMidiPort(MidiApi api, const std::string& client, const std::string& port, const std::string& sender,
                        MessageSink& sink)
     : sink_(sink), wants_priority_(api == MidiApi::alsa) {  // JACK sees to its own threads
-  rtmidi_complained = false;
-  client_ = std::make_unique<RtMidiIn>(api == MidiApi::alsa ? RtMidi::LINUX_ALSA : RtMidi::UNIX_JACK, client);
-  // Failing to reach JACK is only a warning, and every later call would open a client anew. After the server's death
-  // that makes libjack free the clients that others still hold.
-  if (rtmidi_complained) throw std::runtime_error("the server refused a new client");
+  client_ = make_client<RtMidiIn>(api, client);
   client_->setCallback([](double /*since_last*/, std::vector<unsigned char>* bytes,
                           void* self) { static_cast<RtMidiPort*>(self)->receive(*bytes); },
                        this);
-  if (sender.empty()) {
-    client_->openVirtualPort(port);
-  } else {
-    client_->openPort(number_of(*client_, sender), port);
-  }
+  open_port(*client_, port, sender);
 }
 
 RtMidiPort::~RtMidiPort() = default;
@@ -60,6 +63,23 @@ void RtMidiPort::receive(Bytes bytes) noexcept {
     wants_priority_ = false;
     ask_for_realtime(::pthread_self(), Priority::input);
   }
+}
+
+RtMidiSender::RtMidiSender(MidiApi api, const std::string& client, const std::string& port, const std::string& receiver)
+    : client_(make_client<RtMidiOut>(api, client)) {
+  open_port(*client_, port, receiver);
+}
+
+RtMidiSender::~RtMidiSender() = default;
+
+bool RtMidiSender::send(std::string_view bytes) {
+  rtmidi_complained = false;
+  try {
+    client_->sendMessage(reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
+  } catch (const RtMidiError&) {
+    return false;
+  }
+  return !rtmidi_complained;
 }
 
 }  // namespace notecue

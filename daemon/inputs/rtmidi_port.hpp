@@ -8,6 +8,7 @@
 #include "daemon/inputs/midi_parser.hpp"
 
 class RtMidiIn;
+class RtMidiOut;
 
 namespace notecue {
 
@@ -40,6 +41,19 @@ class RtMidiPort {
   MessageSink& sink_;
   bool wants_priority_;
   std::unique_ptr<RtMidiIn> client_;
+};
+
+// The same with one sending port.
+class RtMidiSender {
+ public:
+  RtMidiSender(MidiApi api, const std::string& client, const std::string& port, const std::string& receiver);
+  ~RtMidiSender();
+
+  // One whole message. False if it was not taken.
+  bool send(std::string_view bytes);
+
+ private:
+  std::unique_ptr<RtMidiOut> client_;
 };
 
 }  // namespace notecue

@@ -4,6 +4,7 @@
 #include <sys/eventfd.h>
 
 #include <algorithm>
+#include <array>
 
 #include "daemon/system/clock.hpp"
 
@@ -23,11 +24,11 @@ bool Doorbell::answer() noexcept {
   return rung_.exchange(false);
 }
 
-bool Doorbell::wait_until(Time limit) noexcept {
+bool Doorbell::wait_until(Time limit, const pollfd* also) noexcept {
   const auto micros = std::max(Time::zero(), limit - monotonic_now()).count();
   const timespec span{static_cast<time_t>(micros / 1'000'000), static_cast<long>(micros % 1'000'000 * 1000)};
-  pollfd wanted{event_.get(), POLLIN, 0};
-  ::ppoll(&wanted, 1, limit == never ? nullptr : &span, nullptr);
+  std::array<pollfd, 2> wanted{{{event_.get(), POLLIN, 0}, also != nullptr ? *also : pollfd{}}};
+  ::ppoll(wanted.data(), also != nullptr ? 2 : 1, limit == never ? nullptr : &span, nullptr);
   return answer();
 }
 

@@ -1,4 +1,6 @@
 #pragma once
+#include <poll.h>
+
 #include <atomic>
 
 #include "daemon/system/descriptor.hpp"
@@ -17,8 +19,9 @@ class Doorbell {
   [[nodiscard]] int descriptor() const noexcept { return event_.get(); }
   // True if it had been rung.
   bool answer() noexcept;
-  // Sleeps until it rings or the monotonic clock reaches `limit`, then answers. May return early.
-  bool wait_until(Time limit) noexcept;
+  // Sleeps until it rings or the monotonic clock reaches `limit`, then answers. May return early, and does if
+  // `also` is ready.
+  bool wait_until(Time limit, const pollfd* also = nullptr) noexcept;
 
  private:
   Descriptor event_;

@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 #include <netdb.h>
+#include <poll.h>
 #include <sys/un.h>
 
 #include <algorithm>
+#include <array>
 
 namespace notecue {
 namespace {
@@ -55,6 +57,30 @@ std::vector<Endpoint> resolve(const SocketAddress& address) {
   }
   std::stable_partition(found.begin(), found.end(), [](const Endpoint& each) { return each.family() == AF_INET; });
   return found;
+}
+
+std::string numeric_host(const Endpoint& endpoint) {
+  std::array<char, NI_MAXHOST> host{};
+  ::getnameinfo(endpoint.get(), endpoint.size, host.data(), host.size(), nullptr, 0, NI_NUMERICHOST);
+  return host.data();
+}
+
+std::optional<int> outcome_of_connecting(int socket) {
+  pollfd state{socket, POLLOUT, 0};
+  if (::poll(&state, 1, 0) <= 0) return std::nullopt;
+  int error = 0;
+  socklen_t size = sizeof error;
+  ::getsockopt(socket, SOL_SOCKET, SO_ERROR, &error, &size);
+  if (error != 0) return error;
+  Endpoint here{{}, sizeof(sockaddr_storage)};
+  Endpoint there = here;
+  ::getsockname(socket, reinterpret_cast<sockaddr*>(&here.storage), &here.size);
+  if (::getpeername(socket, reinterpret_cast<sockaddr*>(&there.storage), &there.size) < 0) return ECONNREFUSED;
+  if (here != there) return 0;
+  // Trying a closed local port as high as QLab's, the kernel sooner or later picks that very port to call from. The
+  // socket then hears itself, and keeps the real listener from starting.
+  set_option(socket, SOL_SOCKET, SO_LINGER, linger{1, 0});
+  return ECONNREFUSED;
 }
 
 Descriptor connect_to(const SocketAddress& address) {

@@ -2,6 +2,8 @@
 #include <sys/socket.h>
 
 #include <cstring>
+#include <functional>
+#include <optional>
 #include <stdexcept>
 #include <vector>
 
@@ -32,7 +34,18 @@ bool is_numeric(const HostPort& address);
 // At least one endpoint, or throws NetworkError. IPv4 comes first, since most show software listens on nothing else.
 // Blocks for as long as a name server takes.
 std::vector<Endpoint> resolve(const SocketAddress& address);
+using Resolver = std::function<std::vector<Endpoint>(const SocketAddress&)>;
+// Such as "127.0.0.1" or "::1".
+std::string numeric_host(const Endpoint& endpoint);
 // A blocking stream socket. Throws NetworkError.
 Descriptor connect_to(const SocketAddress& address);
+// Of a socket that connects without blocking: 0 or an errno, or nothing yet.
+std::optional<int> outcome_of_connecting(int socket);
+
+// For options that can be done without.
+template <class Value>
+void set_option(int socket, int level, int option, const Value& value) noexcept {
+  ::setsockopt(socket, level, option, &value, sizeof value);
+}
 
 }  // namespace notecue

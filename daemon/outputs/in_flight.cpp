@@ -1,0 +1,99 @@
+#include "daemon/outputs/in_flight.hpp"
+
+#include <linux/sockios.h>
+#include <linux/tcp.h>
+#include <netinet/in.h>
+#include <sys/ioctl.h>
+
+#include "daemon/system/clock.hpp"
+#include "daemon/system/network.hpp"
+
+namespace notecue {
+namespace {
+
+// A peer may hold back its acknowledgement for 200 ms.
+constexpr Time time_to_acknowledge = std::chrono::milliseconds(300);
+
+// How far the connection's stream of bytes has got.
+struct Progress {
+  std::uint64_t acknowledged = 0;
+  std::uint64_t transmitted = 0;
+  std::uint64_t written = 0;
+};
+
+std::uint64_t acknowledged_on(int socket) {
+  tcp_info info{};
+  socklen_t size = sizeof info;
+  ::getsockopt(socket, IPPROTO_TCP, TCP_INFO, &info, &size);
+  return info.tcpi_bytes_acked;
+}
+
+Progress progress_of(int socket) {
+  for (;;) {
+    const std::uint64_t acknowledged = acknowledged_on(socket);
+    int held = 0;
+    int unsent = 0;
+    ::ioctl(socket, SIOCOUTQ, &held);
+    ::ioctl(socket, SIOCOUTQNSD, &unsent);
+    if (acknowledged == acknowledged_on(socket))
+      return {acknowledged, acknowledged + held - unsent, acknowledged + held};
+  }
+}
+
+}  // namespace
+
+void InFlight::add(Letter letter, int receipt) { entries_.push_back({std::move(letter), receipt, monotonic_now()}); }
+
+void InFlight::confirm(int receipt) {
+  const auto entry = std::ranges::find(entries_, receipt, &Entry::receipt);
+  if (entry == entries_.end()) return;
+  outbox_.sent(entry->letter);
+  entries_.erase(entry);
+}
+
+void InFlight::written(int socket) {
+  if (entries_.empty() || entries_.back().end) return;
+  const std::uint64_t end = progress_of(socket).written;
+  for (auto entry = entries_.rbegin(); entry != entries_.rend() && !entry->end; ++entry) entry->end = end;
+}
+
+bool InFlight::settle(int socket) {
+  if (entries_.empty()) return true;
+  const Progress progress = progress_of(socket);
+  const Time now = monotonic_now();
+  bool in_time = true;
+  for (Entry& entry : entries_) {
+    entry.arrived = entry.end && (*entry.end <= progress.acknowledged || progress.written == progress.acknowledged);
+    const bool has_left = entry.end && *entry.end <= progress.transmitted;
+    const Time limit = std::max(entry.letter.expires, has_left ? entry.added + time_to_acknowledge : Time::zero());
+    in_time = in_time && (entry.arrived || now <= limit);
+  }
+  std::erase_if(entries_, [this](const Entry& entry) {
+    const bool is_sent = entry.arrived && entry.receipt == 0;
+    if (is_sent) outbox_.sent(entry.letter);
+    return is_sent;
+  });
+  return in_time;
+}
+
+void InFlight::abandon(int socket, const std::string& why) {
+  if (socket >= 0) static_cast<void>(settle(socket));
+  if (socket >= 0 && !entries_.empty()) set_option(socket, SOL_SOCKET, SO_LINGER, linger{1, 0});
+  for (const Entry& entry : entries_) outbox_.dropped(entry.letter, "its arrival was not confirmed (" + why + ")");
+  entries_.clear();
+}
+
+Time InFlight::deadline() const {
+  if (std::ranges::all_of(entries_, &Entry::arrived)) return never;
+  return monotonic_now() + std::chrono::milliseconds(5);  // nothing wakes us for an acknowledgement
+}
+
+void tune_for_cues(int socket) {
+  set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
+  set_option(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
+  set_option(socket, IPPROTO_TCP, TCP_KEEPIDLE, 2);
+  set_option(socket, IPPROTO_TCP, TCP_KEEPINTVL, 1);
+  set_option(socket, IPPROTO_TCP, TCP_KEEPCNT, 4);
+}
+
+}  // namespace notecue

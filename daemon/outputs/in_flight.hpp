@@ -1,0 +1,41 @@
+#pragma once
+#include "daemon/outputs/outbox.hpp"
+
+namespace notecue {
+
+// The letters given to a TCP connection that the peer has not acknowledged. While a cable is out the kernel keeps
+// them and would deliver them when it is back, however late; so when one is overdue the connection must be cut.
+class InFlight {
+ public:
+  explicit InFlight(Outbox& outbox) : outbox_(outbox) {}
+
+  // A letter with a `receipt` other than 0 is not sent until confirm() is told that too.
+  void add(Letter letter, int receipt = 0);
+  void confirm(int receipt);
+  // Every letter added is now wholly in the socket's buffer.
+  void written(int socket);
+  // Counts as sent what has arrived. False if the connection must be cut.
+  [[nodiscard]] bool settle(int socket);
+  // Counts the rest as dropped, and makes closing the socket, which may be -1 by now, discard them.
+  void abandon(int socket, const std::string& why);
+  // When to settle again.
+  [[nodiscard]] Time deadline() const;
+  [[nodiscard]] std::size_t size() const { return entries_.size(); }
+
+ private:
+  struct Entry {
+    Letter letter;
+    int receipt;
+    Time added;
+    std::optional<std::uint64_t> end{};  // in the connection's stream of bytes
+    bool arrived = false;
+  };
+
+  Outbox& outbox_;
+  std::deque<Entry> entries_;
+};
+
+// For a socket that carries cues: no waiting to fill packets, and a dead peer is noticed in silence too.
+void tune_for_cues(int socket);
+
+}  // namespace notecue

@@ -1,0 +1,37 @@
+#pragma once
+#include <memory>
+
+#include "config/show/show.hpp"
+#include "daemon/outputs/outbox.hpp"
+#include "daemon/system/network.hpp"
+
+namespace notecue {
+
+// Empties an Outbox into one kind of peer, and keeps the way to it open. Its maker does no I/O. The calls are for the
+// output's own thread unless they say otherwise, and none waits for the peer except where it says so.
+class Link {
+ public:
+  static constexpr Time farewell_time = std::chrono::milliseconds(250);
+
+  virtual ~Link() = default;
+
+  // The matcher thread; real-time safe. False if the message must go through the outbox.
+  virtual bool send_at_once(std::string_view /*bytes*/) noexcept { return false; }
+  // Does all that can be done now.
+  virtual void work() = 0;
+  // Sleeps until there may be more to do, the outbox's bell rings, or the monotonic clock reaches `limit`.
+  virtual void wait(Time limit) = 0;
+  // Ends the connection within farewell_time, and settles every letter taken.
+  virtual void hang_up() = 0;
+};
+
+std::unique_ptr<Link> make_udp_link(const OscUdpTarget& target, Outbox& outbox, const Resolver& resolver);
+std::unique_ptr<Link> make_tcp_link(const OscTcpTarget& target, Outbox& outbox, const Resolver& resolver);
+std::unique_ptr<Link> make_midi_link(const MidiTarget& target, const std::string& name, Outbox& outbox,
+                                     Reports& reports);
+// `will` is rendered, or empty. The target has its client_id.
+std::unique_ptr<Link> make_mqtt_link(const MqttTarget& target, std::string will, Outbox& outbox,
+                                     const Resolver& resolver);
+std::unique_ptr<Link> make_http_link(const HttpTarget& target, Outbox& outbox, const Resolver& resolver);
+
+}  // namespace notecue

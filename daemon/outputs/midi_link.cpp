@@ -1,0 +1,115 @@
+#include "daemon/inputs/midi_ports.hpp"
+#include "daemon/outputs/link.hpp"
+#include "daemon/system/clock.hpp"
+
+namespace notecue {
+namespace {
+
+// Well within RtMidi's buffer for JACK, on which it spins when that is full.
+constexpr std::size_t most_in_buffer = 128;
+
+// The thread of MidiPorts opens and closes the port; the output's own thread writes to it.
+class MidiLink final : public Link, MidiOutlet {
+ public:
+  MidiLink(MidiTarget target, std::string name, Outbox& outbox, Reports& reports)
+      : target_(std::move(target)), name_(std::move(name)), outbox_(outbox), reports_(reports) {}
+
+  void work() override {
+    if (!handle_) {
+      ports_ = MidiPorts::shared(reports_);
+      handle_ = ports_->speak(name_, target_, *this);
+    }
+    const std::lock_guard lock(mutex_);
+    for (const News& news : std::exchange(news_, {})) {
+      drop_buffered(news.detail);
+      if (news.is_open) {
+        outbox_.connected(news.detail);
+        outbox_.greet();
+      } else {
+        outbox_.stop_keep_alive();
+        outbox_.absent(news.detail);
+      }
+    }
+    is_waiting_ = false;
+    if (port_ != nullptr) flush();
+  }
+
+  void wait(Time limit) override {
+    outbox_.bell()->wait_until(is_waiting_ ? std::min(limit, monotonic_now() + std::chrono::milliseconds(2)) : limit);
+  }
+
+  void hang_up() override {
+    drop_buffered("the output was closed");
+    handle_.reset();
+    ports_.reset();
+  }
+
+ private:
+  struct News {
+    bool is_open;
+    std::string detail;
+  };
+  struct Buffered {
+    Letter letter;
+    Time written;
+  };
+
+  void on_port(RtMidiSender* port, std::shared_ptr<const Pulse> pulse, const std::string& detail) override {
+    const std::lock_guard lock(mutex_);
+    port_ = port;
+    pulse_ = std::move(pulse);
+    news_.push_back({port != nullptr, detail});
+    outbox_.bell()->ring();
+  }
+
+  // JACK takes messages at its next cycle. While its cycles have stopped, they stay in the outbox, where they expire.
+  void flush() {
+    const Time beat = pulse_ ? pulse_->at.load() : Time::zero();
+    const Time period = pulse_ ? pulse_->period.load() : Time::zero();
+    for (; !buffered_.empty() && beat > buffered_.front().written + period; buffered_.pop_front()) {
+      outbox_.sent(buffered_.front().letter);
+    }
+    const bool flows = !pulse_ || monotonic_now() < beat + 2 * period + std::chrono::milliseconds(10);
+    while (flows && buffered_.size() < most_in_buffer && outbox_.next() != nullptr) {
+      Letter letter = outbox_.take();
+      if (!port_->send(letter.bytes)) {
+        outbox_.dropped(letter, "the MIDI system did not take it");
+      } else if (pulse_) {
+        buffered_.push_back({std::move(letter), monotonic_now()});
+      } else {
+        outbox_.sent(letter);
+      }
+    }
+    is_waiting_ = !buffered_.empty() || outbox_.next() != nullptr;
+  }
+
+  void drop_buffered(const std::string& why) {
+    for (const Buffered& each : std::exchange(buffered_, {})) {
+      outbox_.dropped(each.letter, "its arrival was not confirmed (" + why + ")");
+    }
+  }
+
+  MidiTarget target_;
+  std::string name_;
+  Outbox& outbox_;
+  Reports& reports_;
+  std::deque<Buffered> buffered_;
+  bool is_waiting_ = false;
+
+  std::mutex mutex_;  // for the next three
+  RtMidiSender* port_ = nullptr;
+  std::shared_ptr<const Pulse> pulse_;
+  std::vector<News> news_;
+
+  std::shared_ptr<MidiPorts> ports_;
+  std::unique_ptr<Listener> handle_;
+};
+
+}  // namespace
+
+std::unique_ptr<Link> make_midi_link(const MidiTarget& target, const std::string& name, Outbox& outbox,
+                                     Reports& reports) {
+  return std::make_unique<MidiLink>(target, name, outbox, reports);
+}
+
+}  // namespace notecue

@@ -1,0 +1,156 @@
+#include "daemon/outputs/output.hpp"
+
+#include <fmt/core.h>
+
+#include <climits>
+#include <csignal>
+#include <fstream>
+
+#include "config/show/address.hpp"
+#include "daemon/cues/renderer.hpp"
+#include "daemon/system/clock.hpp"
+
+namespace notecue {
+namespace {
+
+std::string host_name() {
+  std::array<char, HOST_NAME_MAX + 1> name{};
+  ::gethostname(name.data(), name.size() - 1);
+  return name.data();
+}
+
+std::string box_of(const Target& target) {
+  const auto* mqtt = std::get_if<MqttTarget>(&target);
+  return mqtt != nullptr && !mqtt->client_id.empty() ? mqtt->client_id : host_name();
+}
+
+// The same after a power cut, so that the broker ends the old session at once. Otherwise that session's will would
+// later overwrite "online". It has the 23 letters and digits that every broker must take.
+std::string usual_client_id(const std::filesystem::path& show_file, const std::string& output) {
+  std::string machine;
+  std::ifstream("/etc/machine-id") >> machine;
+  std::error_code ignored;
+  const std::string file = std::filesystem::absolute(show_file, ignored).lexically_normal();
+  return fmt::format("notecue{:016x}",
+                     std::hash<std::string>()(fmt::format("{} {} {} {}", machine, host_name(), file, output)));
+}
+
+std::string rendered(const Message& message, std::string_view box) {
+  return std::string(std::make_unique<Renderer>()->render(message, {.box = box}));
+}
+
+Routine routine_of(const OutputConfig& config, std::string_view box) {
+  Routine routine{.every = config.keep_alive_every};
+  const auto add = [&](std::vector<Routine::Line>& lines, const SendConfig& send) {
+    std::string bytes = rendered(send.message, box);
+    if (!bytes.empty())
+      lines.push_back({std::move(bytes), send.delay, std::max<Time>(send.max_age, std::chrono::seconds(5))});
+  };
+  if (const auto* mqtt = std::get_if<MqttTarget>(&config.target); mqtt != nullptr && mqtt->online) {
+    add(routine.greeting, {.message = *mqtt->online});
+  }
+  for (const SendConfig& send : config.on_connect) add(routine.greeting, send);
+  for (const SendConfig& send : config.keep_alive) add(routine.keep_alive, send);
+  return routine;
+}
+
+std::unique_ptr<Link> make_link(const OutputConfig& config, const std::filesystem::path& show_file, Outbox& outbox,
+                                Reports& reports, const Resolver& resolver) {
+  const Target& target = config.target;
+  if (const auto* udp = std::get_if<OscUdpTarget>(&target)) return make_udp_link(*udp, outbox, resolver);
+  if (const auto* tcp = std::get_if<OscTcpTarget>(&target)) return make_tcp_link(*tcp, outbox, resolver);
+  if (const auto* midi = std::get_if<MidiTarget>(&target)) return make_midi_link(*midi, config.name, outbox, reports);
+  if (const auto* http = std::get_if<HttpTarget>(&target)) return make_http_link(*http, outbox, resolver);
+  MqttTarget mqtt = std::get<MqttTarget>(target);
+  if (mqtt.client_id.empty()) mqtt.client_id = usual_client_id(show_file, config.name);
+  return make_mqtt_link(mqtt, mqtt.will ? rendered(*mqtt.will, box_of(target)) : "", outbox, resolver);
+}
+
+// The same messages at the same times. Their max_age is no reason to connect anew.
+bool say_the_same(const std::vector<SendConfig>& a, const std::vector<SendConfig>& b) {
+  return std::ranges::equal(
+      a, b, [](const SendConfig& x, const SendConfig& y) { return x.message == y.message && x.delay == y.delay; });
+}
+
+bool may_compete(const OutputConfig& a, const OutputConfig& b) {
+  if (std::holds_alternative<OscUdpTarget>(a.target) || std::holds_alternative<HttpTarget>(a.target)) return false;
+  return a.target.index() == b.target.index() && (a.name == b.name || to_string(a.target) == to_string(b.target));
+}
+
+}  // namespace
+
+Output::Output(const OutputConfig& config, const std::filesystem::path& show_file,
+               std::span<const std::shared_ptr<Output>> leaving, Reports& reports, const Resolver& resolver)
+    : config_(config),
+      box_(box_of(config.target)),
+      outbox_(config.name, to_string(config.target), routine_of(config, box_), reports),
+      link_(make_link(config, show_file, outbox_, reports, resolver)) {
+  for (const auto& other : leaving) {
+    if (may_compete(config, other->config_) && !other->await_closed({})) predecessors_.push_back(other->closed_);
+  }
+  thread_ = std::thread([this] { run(); });
+}
+
+Output::~Output() {
+  close_by(monotonic_now());
+  thread_.join();
+}
+
+void Output::send(std::string_view cue, std::string_view bytes, Time expires) noexcept {
+  if (outbox_.queued() == 0 && monotonic_now() <= expires && link_->send_at_once(bytes)) {
+    outbox_.count_sent_at_once();
+  } else {
+    outbox_.push(cue, bytes, expires);
+  }
+}
+
+bool Output::serves(const OutputConfig& config) const {
+  return config.name == config_.name && config.target == config_.target &&
+         config.keep_alive_every == config_.keep_alive_every && say_the_same(config.on_connect, config_.on_connect) &&
+         say_the_same(config.keep_alive, config_.keep_alive);
+}
+
+void Output::await_first_try(Time limit) const {
+  if (predecessors_.empty()) outbox_.await_first_try(limit);
+}
+
+void Output::close_by(Time limit) {
+  close_by_ = std::min(close_by_.load(), limit);
+  outbox_.bell()->ring();
+}
+
+bool Output::await_closed(Time limit) const {
+  return closed_.wait_for(std::max(limit - monotonic_now(), Time::zero())) == std::future_status::ready;
+}
+
+void Output::run() {
+  ::pthread_setname_np(::pthread_self(), "output");
+  sigset_t pipe;  // which the libraries' writes to a closed connection would raise
+  ::sigemptyset(&pipe);
+  ::sigaddset(&pipe, SIGPIPE);
+  ::pthread_sigmask(SIG_BLOCK, &pipe, nullptr);
+
+  const auto is_closed = [](const auto& other) { return other.wait_for(Time::zero()) == std::future_status::ready; };
+  for (;;) {
+    const Time limit = close_by_;
+    const bool may_start = std::ranges::all_of(predecessors_, is_closed);
+    Time wake = may_start ? never : monotonic_now() + std::chrono::milliseconds(5);
+    try {
+      static_cast<void>(outbox_.next());
+      if (may_start) link_->work();
+    } catch (const std::exception& error) {  // out of threads, descriptors or memory, which may pass
+      outbox_.absent(error.what());
+      outbox_.bell()->wait_until(monotonic_now() + std::chrono::milliseconds(100));
+      wake = monotonic_now();
+    }
+    if (limit != never && (outbox_.queued() == 0 || monotonic_now() >= limit)) break;
+    wake = std::min({wake, limit, outbox_.deadline()});
+    if (may_start) link_->wait(wake);
+    if (!may_start) outbox_.bell()->wait_until(wake);
+  }
+  link_->hang_up();
+  outbox_.drop_all("the output was closed first");
+  closing_.set_value();
+}
+
+}  // namespace notecue

@@ -1,0 +1,48 @@
+#pragma once
+#include <future>
+#include <span>
+#include <thread>
+
+#include "daemon/outputs/link.hpp"
+
+namespace notecue {
+
+// One open [[output]]: a queue, a link and a thread, all its own, so that it holds up no other. The calls are for the
+// main thread unless they say otherwise.
+class Output {
+ public:
+  // Of the outputs that are `leaving`, it waits for those to close whose port, client id or connection it may need.
+  Output(const OutputConfig& config, const std::filesystem::path& show_file,
+         std::span<const std::shared_ptr<Output>> leaving, Reports& reports, const Resolver& resolver);
+  ~Output();
+
+  // The matcher thread; real-time safe. `why` is a literal.
+  void send(std::string_view cue, std::string_view bytes, Time expires) noexcept;
+  void refuse(std::string_view cue, const char* why) noexcept { outbox_.push(cue, {}, {}, why); }
+  // What {box} stands for.
+  [[nodiscard]] std::string_view box() const noexcept { return box_; }
+
+  // Whether opening `config` would give the same as this.
+  [[nodiscard]] bool serves(const OutputConfig& config) const;
+  [[nodiscard]] OutputHealth health() const { return outbox_.health(); }
+  // The limits are readings of the monotonic clock.
+  void await_first_try(Time limit) const;
+  // Sends what is queued until `limit`, drops the rest and hangs up.
+  void close_by(Time limit);
+  bool await_closed(Time limit) const;
+
+ private:
+  void run();
+
+  const OutputConfig config_;
+  const std::string box_;
+  Outbox outbox_;
+  const std::unique_ptr<Link> link_;
+  std::vector<std::shared_future<void>> predecessors_;
+  std::atomic<Time> close_by_ = never;
+  std::promise<void> closing_;
+  const std::shared_future<void> closed_ = closing_.get_future();
+  std::thread thread_;
+};
+
+}  // namespace notecue

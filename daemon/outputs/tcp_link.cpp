@@ -1,0 +1,146 @@
+#include <poll.h>
+
+#include "config/show/address.hpp"
+#include "daemon/outputs/host_lookup.hpp"
+#include "daemon/outputs/in_flight.hpp"
+#include "daemon/outputs/link.hpp"
+#include "daemon/system/clock.hpp"
+
+namespace notecue {
+namespace {
+
+// Long enough for the kernel's first repeat; after that its pauses grow, and a new try is quicker.
+constexpr Time time_to_connect = std::chrono::milliseconds(1500);
+
+// RFC 1055, with END at both ends as OSC 1.1 asks.
+std::string slip_framed(std::string_view packet) {
+  std::string frame = "\xC0";
+  for (const char byte : packet) {
+    frame += byte == '\xC0' ? "\xDB\xDC" : byte == '\xDB' ? "\xDB\xDD" : std::string_view(&byte, 1);
+  }
+  return frame + '\xC0';
+}
+
+std::string length_framed(std::string_view packet) {
+  std::string frame;
+  for (const unsigned shift : {24U, 16U, 8U, 0U}) frame += static_cast<char>(packet.size() >> shift);
+  return frame.append(packet);
+}
+
+class TcpLink final : public Link {
+ public:
+  TcpLink(const OscTcpTarget& target, Outbox& outbox, const Resolver& resolver)
+      : target_(target), outbox_(outbox), lookup_(target.address, outbox, resolver), in_flight_(outbox) {}
+
+  void work() override {
+    found_ = lookup_.tend();
+    if (found_ && !socket_ && monotonic_now() >= redial_.deadline(outbox_)) dial();
+    if (socket_ && !is_open_) finish_dialling();
+    if (!is_open_) return;
+    // Reading first finds a connection that the peer has closed before a cue is written into it.
+    std::string trouble = drain();
+    if (trouble.empty() && !in_flight_.settle(socket_.get())) trouble = "the peer has stopped taking messages";
+    if (trouble.empty()) trouble = flush();
+    if (trouble.empty()) return;
+    close(trouble);
+    redial_.lost(monotonic_now());
+    outbox_.absent(trouble);
+  }
+
+  void wait(Time limit) override {
+    if (found_)
+      limit = std::min(limit, is_open_ ? in_flight_.deadline() : socket_ ? give_up_ : redial_.deadline(outbox_));
+    pollfd socket{socket_.get(), static_cast<short>(is_open_ && unwritten_.empty() ? POLLIN : POLLIN | POLLOUT), 0};
+    outbox_.bell()->wait_until(std::min(limit, lookup_.deadline()), &socket);
+  }
+
+  // Closing with a reply unread resets the connection, and some systems then discard what they have received.
+  void hang_up() override {
+    if (is_open_ && outbox_.queued() == 0 && ::shutdown(socket_.get(), SHUT_WR) == 0) {
+      for (const Time limit = monotonic_now() + farewell_time / 2; drain().empty() && monotonic_now() < limit;) {
+        pollfd socket{socket_.get(), POLLIN, 0};
+        outbox_.bell()->wait_until(limit, &socket);
+      }
+    }
+    close("the output was closed");
+  }
+
+ private:
+  void dial() {
+    const Endpoint& peer = lookup_.current();
+    socket_ = Descriptor(::socket(peer.family(), SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+    if (!socket_ || (::connect(socket_.get(), peer.get(), peer.size) < 0 && errno != EINPROGRESS)) return fail(errno);
+    give_up_ = monotonic_now() + time_to_connect;
+  }
+
+  void finish_dialling() {
+    const auto error = outcome_of_connecting(socket_.get());
+    if (!error && monotonic_now() < give_up_) return;
+    if (error != 0) return fail(error.value_or(ETIMEDOUT));
+    tune_for_cues(socket_.get());
+    is_open_ = true;
+    redial_.connected(monotonic_now());
+    outbox_.connected(to_string(target_.address));
+    outbox_.greet();
+  }
+
+  void fail(int error) {
+    socket_ = Descriptor();
+    if (!lookup_.move_on()) return;
+    redial_.unreachable(monotonic_now());
+    outbox_.absent("cannot connect to " + to_string(target_.address) + ": " + error_text(error));
+  }
+
+  // These two give the trouble, if any.
+  std::string drain() {
+    std::array<char, 16384> replies;
+    for (int count = 0; count < 16; ++count) {
+      const ssize_t size = ::recv(socket_.get(), replies.data(), replies.size(), 0);
+      if (size == 0) return "the peer closed the connection";
+      if (size < 0) return errno == EAGAIN || errno == EINTR ? "" : error_text();
+    }
+    return {};
+  }
+
+  std::string flush() {
+    for (;;) {
+      if (unwritten_.empty()) {
+        in_flight_.written(socket_.get());
+        const Letter* letter = outbox_.next();
+        if (letter == nullptr) return {};
+        unwritten_ = (target_.framing == Framing::slip ? slip_framed : length_framed)(letter->bytes);
+        in_flight_.add(outbox_.take());
+      }
+      const ssize_t size = ::send(socket_.get(), unwritten_.data(), unwritten_.size(), MSG_NOSIGNAL);
+      if (size < 0) return errno == EAGAIN || errno == EINTR ? "" : error_text();
+      unwritten_.erase(0, size);
+    }
+  }
+
+  void close(const std::string& why) {
+    in_flight_.abandon(socket_.get(), why);
+    outbox_.stop_keep_alive();
+    socket_ = Descriptor();
+    is_open_ = false;
+    unwritten_.clear();
+  }
+
+  OscTcpTarget target_;
+  Outbox& outbox_;
+  HostLookup lookup_;
+  bool found_ = false;
+  Redial redial_;
+  Descriptor socket_;
+  bool is_open_ = false;
+  Time give_up_{};
+  std::string unwritten_;  // the rest of the last letter taken
+  InFlight in_flight_;
+};
+
+}  // namespace
+
+std::unique_ptr<Link> make_tcp_link(const OscTcpTarget& target, Outbox& outbox, const Resolver& resolver) {
+  return std::make_unique<TcpLink>(target, outbox, resolver);
+}
+
+}  // namespace notecue
