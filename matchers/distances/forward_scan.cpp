@@ -64,9 +64,9 @@ class ShiftAdd {
     const std::uint64_t failed = 1ULL << (bits_ - 1);
     for (int counter = 0; counter < counters; ++counter) {
       const std::uint8_t* note = &phrase.pitches[phrase.size() - counters + counter];
-      const int written = static_cast<std::int8_t>(symbol_at<Intervals>(note));
-      for (std::size_t symbol = 0; symbol < prices_.size(); ++symbol) {
-        const int played = static_cast<std::int8_t>(symbol);
+      const int written = note[0] - (Intervals ? note[-1] : 0);
+      for (int symbol = 0; symbol < std::ssize(prices_); ++symbol) {
+        const int played = symbol < Pitch::count ? symbol : symbol - intervals;
         const int apart = std::abs(played - written);
         const bool fits =
             phrase.model == Model::contour ? same_contour(played, written) : apart <= times * phrase.delta;

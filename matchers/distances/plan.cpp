@@ -74,7 +74,8 @@ std::unique_ptr<LgramFilter> best_filter(const Group& group, double bytes) {
   for (int digits = LgramKey::most_digits, tried = 0; digits >= LgramKey::fewest_digits && tried < 2; --digits) {
     const LgramKey key(digits, first.transposed());
     const auto table = static_cast<double>(LgramFilter::bytes_a_table(group.size(), key));
-    const int tables = static_cast<int>(std::min<double>(window / key.length(), bytes / sieves / table));
+    const int grams = window / key.length();
+    const int tables = static_cast<int>(std::min<double>(grams, bytes / sieves / table));
     if (tables < 1) continue;
     ++tried;
     consider(LgramFilter::build(group, key, tables), 1);

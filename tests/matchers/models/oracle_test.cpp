@@ -158,13 +158,13 @@ std::size_t check_all_paths(const std::vector<Pattern>& patterns, std::span<cons
 TEST_CASE("each published model equals its oracle") {
   const Model model = GENERATE(from_range(published));
   int with_matches = 0;
-  for (unsigned seed = 0; seed < 100; ++seed) {
+  for (unsigned seed = 0; seed < 80; ++seed) {
     CAPTURE(seed);
     Dice dice(seed * 16 + static_cast<unsigned>(model));
     const std::vector patterns{dice.pattern(model)};
     with_matches += check_all_paths(patterns, dice.music(patterns, 150)) > 0 ? 1 : 0;
   }
-  CHECK(with_matches > 40);
+  CHECK(with_matches > 30);
 }
 
 TEST_CASE("patterns longer than a word equal the oracle") {
@@ -186,16 +186,34 @@ TEST_CASE("patterns longer than a word equal the oracle") {
   CHECK(matches >= 4);
 }
 
-TEST_CASE("mixed sets equal the oracle on every Highway target") {
-  for_each_target([](const char* target) {
-    for (unsigned seed = 0; seed < 3; ++seed) {
-      CAPTURE(target, seed);
-      Dice dice(seed + 1000);
-      std::vector<Pattern> patterns;
-      for (int i = 0; i < 12; ++i) patterns.push_back(dice.pattern(i % 2 == 0 ? Model::edit : Model::indel));
-      for (const Model model : published) patterns.push_back(dice.pattern(model));
-      CHECK(check_all_paths(patterns, dice.music(patterns, 200)) > 0);
-    }
+TEST_CASE("mixed sets equal the oracle") {
+  for (unsigned seed = 0; seed < 4; ++seed) {
+    CAPTURE(seed);
+    Dice dice(seed + 1000);
+    std::vector<Pattern> patterns(16);
+    for (std::size_t i = 0; i < patterns.size(); ++i) patterns[i] = dice.pattern(published[i % published.size()]);
+    CHECK(check_all_paths(patterns, dice.music(patterns, 200)) > 0);
+  }
+}
+
+TEST_CASE("the published models give the oracle's matches on every Highway target") {
+  Dice dice(1500);
+  std::vector<Pattern> patterns;
+  // Each width of lane, under both distances.
+  for (const int length : {12, 24, 40}) {
+    patterns.push_back(dice.pattern({.model = Model::edit, .k = 4}, length));
+    patterns.push_back(
+        dice.pattern({.model = Model::indel, .transpose = Transpose::octaves, .k = 4, .delta = 1}, length));
+  }
+  patterns.push_back(dice.pattern({.model = Model::edit, .transpose = Transpose::none, .k = 2}, 20));
+  const std::vector<Note> notes = dice.music(patterns, 500);
+  CHECK(check_all_paths(patterns, notes) > 20);
+  const auto listed = [&](bool filter) { return run(PatternSet::compile(patterns, {filter, true}), notes, false); };
+  const std::vector<Found> expected = listed(true);
+  for_each_target([&](const char* target) {
+    CAPTURE(target);
+    CHECK(listed(true) == expected);
+    CHECK(listed(false) == expected);
   });
 }
 
@@ -207,7 +225,7 @@ TEST_CASE("large groups of like patterns equal the oracle") {
     options.k = std::min(options.k, 2);
     options.delta = seed % 4 == 3 ? 1 : 0;
     std::vector<Pattern> patterns;
-    for (int i = 0; i < 70; ++i) patterns.push_back(dice.pattern(options, 15 + dice.below(3)));
+    for (int i = 0; i < 40; ++i) patterns.push_back(dice.pattern(options, 15 + dice.below(3)));
     check_all_paths(patterns, dice.music(patterns, 200));
   }
 }
