@@ -47,7 +47,7 @@ std::uint8_t symbol_at(const std::uint8_t* note) noexcept {
 }
 
 // Sums are worth their bits only if they rule out more within one word than delta does alone.
-bool sums_pay(const Phrase& phrase) { return phrase.gamma && (phrase.delta > 2 || *phrase.gamma < 4 * phrase.delta); }
+bool sums_pay(const Phrase& phrase) { return phrase.gamma && (phrase.delta > 3 || *phrase.gamma < 4 * phrase.delta); }
 
 // A counter for each prefix, whose top bit is set once it has failed. Without sums that bit is all, which is Shift-Or.
 // Transposed, it runs over intervals, in which each note's difference counts up to twice.

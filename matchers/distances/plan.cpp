@@ -26,16 +26,15 @@ constexpr std::size_t fewest_to_index = 24;
 constexpr double margin = 2;
 
 // In cycles a note, roughly. A long window costs a mispredicted branch or two.
-double cost_of(const FilterWork& work, const Group& group) {
+double cost_of(const FilterWork& work, const LgramFilter& filter, const Group& group) {
   const Phrase& phrase = *group.front();
-  const double gram = phrase.transposed() ? 3.5 : 2.5;
   // Real music repeats itself, so it has a few times as many near misses as the sample.
   const double near_misses = group.size() == 1 ? 3 : 1;
   const double verification = phrase.k == 0 ? 80 : (100 + 12 * phrase.k * phrase.k) * (phrase.transposed() ? 2 : 1);
   const auto real = [](std::int64_t count) { return static_cast<double>(count); };
   const double node = group.size() == 1 ? 0 : 50;
-  return (real(work.windows) + gram * real(work.grams) + 50 * real(work.long_windows) + node * real(work.nodes) +
-          near_misses * verification * real(work.suspects)) /
+  return (real(work.windows) + filter.cycles_a_gram() * real(work.grams) + 50 * real(work.long_windows) +
+          node * real(work.nodes) + near_misses * verification * real(work.suspects)) /
          real(work.notes);
 }
 
@@ -56,21 +55,20 @@ std::unique_ptr<LgramFilter> best_filter(const Group& group, double bytes) {
   const auto sieves = static_cast<double>(prices_of(first).size());
 
   std::unique_ptr<LgramFilter> best;
-  // `discount` is for a filter whose tables never miss the cache.
-  const auto consider = [&](std::unique_ptr<LgramFilter> filter, double discount) {
+  const auto consider = [&](std::unique_ptr<LgramFilter> filter) {
     int best_head = 0;
-    for (int head = 1; filter && head <= std::min(LgramFilter::most_head, filter->grams_in_window()); ++head) {
+    for (int head = 1; filter && head <= filter->longest_head(); ++head) {
       filter->set_head(head);
       const auto most_nodes = static_cast<std::int64_t>(to_beat) * end / 50 + end;
       const FilterWork work = filter->survey({sample.data()}, window + foresight_margin, end, most_nodes);
-      const double cost = discount * cost_of(work, group);
+      const double cost = cost_of(work, *filter, group);
       if (cost < to_beat) std::tie(to_beat, best_head) = std::pair(cost, head);
     }
     if (best_head == 0) return;
     filter->set_head(best_head);
     best = std::move(filter);
   };
-  if (group.size() == 1 && first.model == Model::delta_gamma) consider(build_aligned_filter(first), 0.8);
+  if (group.size() == 1 && first.model == Model::delta_gamma) consider(build_aligned_filter(first));
   for (int digits = LgramKey::most_digits, tried = 0; digits >= LgramKey::fewest_digits && tried < 2; --digits) {
     const LgramKey key(digits, first.transposed());
     const auto table = static_cast<double>(LgramFilter::bytes_a_table(group.size(), key));
@@ -78,7 +76,7 @@ std::unique_ptr<LgramFilter> best_filter(const Group& group, double bytes) {
     const int tables = static_cast<int>(std::min<double>(grams, bytes / sieves / table));
     if (tables < 1) continue;
     ++tried;
-    consider(LgramFilter::build(group, key, tables), 1);
+    consider(LgramFilter::build(group, key, tables));
   }
   return best;
 }

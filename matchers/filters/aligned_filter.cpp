@@ -7,8 +7,8 @@
 namespace notecue::order {
 namespace {
 
-// Symbols, which are pitches or intervals modulo 16, are read four at a time, as two pairs.
-constexpr int block = 4;
+// Symbols, which are pitches or intervals modulo 16, are read in pairs: so many for each size of head.
+constexpr std::array<int, LgramFilter::most_head> head_pairs{2, 3, 4, 6};
 constexpr int pairs = 256;
 
 // From -8 to 7.
@@ -36,13 +36,16 @@ class AlignedFilter final : public LgramFilter {
     }
   }
 
-  [[nodiscard]] int gram_length() const noexcept override { return block; }
-  [[nodiscard]] int grams_in_window() const noexcept override { return length_ / block; }
+  [[nodiscard]] int gram_length() const noexcept override { return 2; }
+  [[nodiscard]] int longest_head() const noexcept override {
+    return static_cast<int>(std::ranges::upper_bound(head_pairs, length_ / 2) - head_pairs.begin());
+  }
+  [[nodiscard]] double cycles_a_gram() const noexcept override { return Transposed ? 1.25 : 1; }
 
   [[nodiscard]] std::int64_t seek(Text text, std::int64_t from, std::int64_t end) const noexcept override {
     from = std::max<std::int64_t>(from, length_ - 1);
     if (from >= end) return from;
-    return with_head([&](auto head) { return seek_by<head>(text, from, end); });
+    return with_head([&](auto head) { return seek_by<head_pairs[head - 1]>(text, from, end); });
   }
 
   void suspect(const std::uint8_t* /*last*/, Suspects& suspects) const noexcept override { suspects.push_back(place_); }
@@ -50,31 +53,33 @@ class AlignedFilter final : public LgramFilter {
  private:
   int judge(const std::uint8_t* last, FilterWork& work) const noexcept override {
     std::uint64_t barred = 0;
-    for (int read = 0; read < head(); ++read) barred |= barred_by(last, read);
-    int blocks = head();
-    const bool settled = std::countr_one(barred) >= stride(head());
-    const int shift = settled ? stride(head()) : read_on(last, barred, blocks);
-    work.grams += blocks;
+    int read = 0;
+    while (read < head_pairs[head() - 1]) barred |= barred_by(last, read++);
+    const bool settled = std::countr_one(barred) >= stride(read);
+    const int shift = settled ? stride(read) : read_on(last, barred, read);
+    work.grams += read;
     work.long_windows += settled ? 0 : 1;
     work.suspects += shift == 0 ? 1 : 0;
     return shift;
   }
 
-  // An occurrence that ends within this many notes holds all of the head.
-  [[nodiscard]] int stride(int blocks) const noexcept { return length_ - blocks * block + 1; }
+  // An occurrence that ends within this many notes holds all the pairs read.
+  [[nodiscard]] int stride(int read) const noexcept { return length_ - 2 * read + 1; }
 
-  // Bit i is set if no occurrence can end i notes after `last`, by the block that is `number` blocks back.
-  [[nodiscard]] std::uint64_t barred_by(const std::uint8_t* last, int number) const noexcept {
-    last -= number * block;
+  // Bit i is set if no occurrence can end i notes after `last`, by the pair that is `back` pairs back. Two neighbours
+  // come from one word, so that they share the work when both are read.
+  [[nodiscard]] std::uint64_t barred_by(const std::uint8_t* last, int back) const noexcept {
+    last -= back / 2 * 4;
     auto symbols = pitches_ending<std::uint32_t>(last);
     if constexpr (Transposed) symbols = (symbols | 0x80808080U) - pitches_ending<std::uint32_t>(last - 1);
     const std::uint32_t both = (symbols & 0x0F0F0F0FU) * 0x110;
-    const int tables = number % 2 * 2;
-    return (barred_[tables][both >> 24] | barred_[tables + 1][both >> 8 & 255]) >> (number / 2 * 2 * block);
+    return barred_[back % 4][back % 2 == 0 ? both >> 24 : both >> 8 & 255] >> (back / 4 * 8);
   }
 
-  int read_on(const std::uint8_t* last, std::uint64_t barred, int& blocks) const noexcept {
-    while (barred % 2 == 0 && blocks * block < length_) barred |= barred_by(last, blocks++);
+  int read_on(const std::uint8_t* last, std::uint64_t barred, int& read) const noexcept {
+    // The next pair is read in any case: it costs no branch, and lengthens the shift.
+    if (2 * read < length_) barred |= barred_by(last, read++);
+    while (barred % 2 == 0 && 2 * read < length_) barred |= barred_by(last, read++);
     return std::countr_one(barred);
   }
 
@@ -88,14 +93,14 @@ class AlignedFilter final : public LgramFilter {
     std::int64_t ahead = 0;
     while (ahead < count) {
       std::uint64_t barred = 0;
-#pragma GCC unroll 4
-      for (int number = 0; number < Head; ++number) barred |= barred_by(first + ahead, number);
+#pragma GCC unroll 6
+      for (int back = 0; back < Head; ++back) barred |= barred_by(first + ahead, back);
       if ((barred & near) == near) [[likely]] {
         ahead += step;
         continue;
       }
-      int blocks = Head;
-      const int shift = read_on(first + ahead, barred, blocks);
+      int read = Head;
+      const int shift = read_on(first + ahead, barred, read);
       if (shift == 0) break;
       ahead += shift;
     }
@@ -111,7 +116,7 @@ class AlignedFilter final : public LgramFilter {
 }  // namespace
 
 std::unique_ptr<LgramFilter> build_aligned_filter(const Phrase& phrase) {
-  if (phrase.size() <= block) return nullptr;
+  if (phrase.size() <= 2 * head_pairs.front()) return nullptr;
   if (phrase.transposed()) return std::make_unique<AlignedFilter<true>>(phrase);
   return std::make_unique<AlignedFilter<false>>(phrase);
 }

@@ -73,7 +73,8 @@ class Filter final : public LgramFilter {
   }
 
   [[nodiscard]] int gram_length() const noexcept override { return key_.length(); }
-  [[nodiscard]] int grams_in_window() const noexcept override { return grams_; }
+  [[nodiscard]] double cycles_a_gram() const noexcept override { return Transposed ? 3.5 : 2.5; }
+  [[nodiscard]] int longest_head() const noexcept override { return std::min(grams_, most_head); }
 
   [[nodiscard]] std::int64_t seek(Text text, std::int64_t from, std::int64_t end) const noexcept override {
     from = std::max<std::int64_t>(from, window_ - 1);

@@ -38,10 +38,12 @@ class LgramFilter : public Search {
   static std::size_t bytes_a_table(std::size_t phrases, LgramKey key);
 
   [[nodiscard]] virtual int gram_length() const noexcept = 0;
-  [[nodiscard]] virtual int grams_in_window() const noexcept = 0;
-  // Set-up only. The first `grams` of a window are read without looking at the sum: a shorter shift can cost less than
-  // a branch that the processor cannot predict.
-  void set_head(int grams) noexcept { head_ = std::clamp(grams, 1, std::min(grams_in_window(), most_head)); }
+  [[nodiscard]] virtual double cycles_a_gram() const noexcept = 0;
+  // The largest head that fits the window, up to most_head.
+  [[nodiscard]] virtual int longest_head() const noexcept = 0;
+  // Set-up only. The head, of a size from 1 up, is the first grams of a window, which are read without looking at the
+  // sum: a shorter shift can cost less than a branch that the processor cannot predict.
+  void set_head(int size) noexcept { head_ = std::clamp(size, 1, longest_head()); }
   // Counts the work over positions `from` to `end`, or fewer if it has visited `most_nodes` by then.
   [[nodiscard]] FilterWork survey(Text text, std::int64_t from, std::int64_t end,
                                   std::int64_t most_nodes) const noexcept;
