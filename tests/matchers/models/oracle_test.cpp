@@ -68,6 +68,12 @@ class Dice {
     return made;
   }
 
+  std::vector<Pattern> mixed_patterns() {
+    std::vector<Pattern> patterns(2 * published.size());
+    for (std::size_t i = 0; i < patterns.size(); ++i) patterns[i] = pattern(published[i % published.size()]);
+    return patterns;
+  }
+
   std::vector<Note> music(std::span<const Pattern> patterns, int length) {
     std::vector<Note> notes;
     Time now{};
@@ -190,8 +196,7 @@ TEST_CASE("mixed sets equal the oracle") {
   for (unsigned seed = 0; seed < 4; ++seed) {
     CAPTURE(seed);
     Dice dice(seed + 1000);
-    std::vector<Pattern> patterns(16);
-    for (std::size_t i = 0; i < patterns.size(); ++i) patterns[i] = dice.pattern(published[i % published.size()]);
+    const std::vector<Pattern> patterns = dice.mixed_patterns();
     CHECK(check_all_paths(patterns, dice.music(patterns, 200)) > 0);
   }
 }
@@ -224,8 +229,8 @@ TEST_CASE("large groups of like patterns equal the oracle") {
     PatternOptions options = dice.options(published[seed % 3], 16);
     options.k = std::min(options.k, 2);
     options.delta = seed % 4 == 3 ? 1 : 0;
-    std::vector<Pattern> patterns;
-    for (int i = 0; i < 40; ++i) patterns.push_back(dice.pattern(options, 15 + dice.below(3)));
+    std::vector<Pattern> patterns(40);
+    for (Pattern& pattern : patterns) pattern = dice.pattern(options, 15 + dice.below(3));
     check_all_paths(patterns, dice.music(patterns, 200));
   }
 }
@@ -265,13 +270,15 @@ TEST_CASE("no filter loses an occurrence, and each rules out most places") {
     Dice dice(seed + 3000);
     const int length = dice.one_of({10, 12, 20, 40});
     const PatternOptions options = dice.options(published[seed % 3], length);
-    std::vector<Pattern> patterns;
     const int count = dice.one_of({1, 1, 2, 9, seed % 5 == 0 ? 70 : 8});
-    for (int i = 0; i < count; ++i) patterns.push_back(dice.pattern(options, length + dice.below(3)));
+    std::vector<Pattern> patterns(count);
     std::vector<order::Phrase> phrases;
-    for (const Pattern& pattern : patterns) phrases.emplace_back(pattern, 0, phrases.size());
     std::vector<const order::Phrase*> group;
-    for (const order::Phrase& phrase : phrases) group.push_back(&phrase);
+    phrases.reserve(count);
+    for (Pattern& pattern : patterns) {
+      pattern = dice.pattern(options, length + dice.below(3));
+      group.push_back(&phrases.emplace_back(pattern, 0, phrases.size()));
+    }
     const auto unlike = [&](const order::Phrase& phrase) {
       return prices_of(phrase) != prices_of(phrases[0]) || piece_key_length(phrase) != piece_key_length(phrases[0]);
     };
@@ -333,11 +340,11 @@ TEST_CASE("a reload at any note changes no match of a published model, and the n
   for (unsigned seed = 0; seed < 8; ++seed) {
     CAPTURE(seed);
     Dice dice(seed + 4000);
-    std::vector<Pattern> patterns;
-    for (int i = 0; i < 16; ++i) patterns.push_back(dice.pattern(published[i % published.size()]));
+    const std::vector<Pattern> patterns = dice.mixed_patterns();
     const std::vector<Note> notes = dice.music(patterns, 200);
     // The other set has them in other places, beside patterns that change how they are searched.
     std::vector<Pattern> more;
+    more.reserve(50);
     for (int i = 0; i < 30; ++i) more.push_back(dice.pattern({.model = Model::edit, .k = 1}, i == 0 ? 200 : 16));
     for (int i = 0; i < 4; ++i) more.push_back(dice.pattern({.model = Model::time_warped, .max_gap = 0s}, 256));
     const auto added = static_cast<PatternId>(more.size());
