@@ -71,12 +71,15 @@ std::string percent_decoded(std::string_view text) {
   return decoded;
 }
 
+bool names_a_port(std::string_view url) {
+  return lower_case(url).starts_with("midi:") || lower_case(url).starts_with("virtual:");
+}
+
 // Takes USER:PASSWORD@ out of a URL, before any message can quote it.
 std::string take_credentials(std::string& url, const std::string& place) {
   const std::size_t slashes = url.find("://");
   const std::size_t start = slashes == std::string::npos ? 0 : slashes + 3;
-  const std::string lower = lower_case(url);
-  if (lower.starts_with("midi:") || lower.starts_with("virtual:")) return {};
+  if (names_a_port(url)) return {};
   const std::size_t path = url.find_first_of("/?#", start);
   const std::size_t at = url.rfind('@', path);
   if (at == std::string::npos) {
@@ -91,11 +94,11 @@ std::string take_credentials(std::string& url, const std::string& place) {
   return credentials;
 }
 
-Target remote_target(const Address& address, std::string_view credentials, const std::string& place) {
+Target remote_target(const Address& address, const std::string& path, std::string_view credentials,
+                     const std::string& place) {
   const bool is_mqtt = address.scheme.starts_with("mqtt");
   const bool tls = address.scheme.ends_with("s://");
-  std::string host = address.rest.substr(0, address.rest.find_first_of("/?"));
-  const std::string path = address.rest.substr(host.size());
+  std::string host = address.rest;
   if (host.find(':') == std::string::npos || host.ends_with(']')) {
     host += is_mqtt ? (tls ? ":8883" : ":1883") : (tls ? ":443" : ":80");
   }
@@ -160,14 +163,19 @@ Source parse_source(std::string_view text, const std::string& place) {
 Target parse_target(std::string_view text, const std::string& place) {
   std::string url(text);
   const std::string credentials = take_credentials(url, place);
-  const Address address = split(url,
+  // A webhook's path may be a secret too.
+  const std::size_t slashes = names_a_port(url) ? std::string::npos : url.find("://");
+  const std::size_t end =
+      slashes == std::string::npos ? url.size() : std::min(url.find_first_of("/?", slashes + 3), url.size());
+  const std::string path = url.substr(end);
+  const Address address = split(url.substr(0, end),
                                 {"osc.udp://HOST:PORT", "osc.tcp://HOST:PORT", "midi:NAME", "virtual:NAME",
                                  "mqtt://HOST", "mqtts://HOST", "http://HOST", "https://HOST"},
                                 place);
   if (address.scheme.ends_with(':')) return MidiTarget{{.name = address.rest}, address.scheme == "virtual:"};
-  if (!address.scheme.starts_with("osc")) return remote_target(address, credentials, place);
+  if (!address.scheme.starts_with("osc")) return remote_target(address, path, credentials, place);
   if (!credentials.empty()) throw InputError(place, "OSC has no user or password", "Send a passcode with on_connect");
-  const HostPort host_port = parse_host_port(address.rest, address.scheme, place);
+  const HostPort host_port = parse_host_port(address.rest + path, address.scheme, place);
   if (address.scheme == "osc.tcp://") return OscTcpTarget{host_port};
   return OscUdpTarget{host_port};
 }

@@ -18,6 +18,7 @@ class MidiLink final : public Link, MidiOutlet {
     if (!handle_) {
       ports_ = MidiPorts::shared(reports_);
       handle_ = ports_->speak(name_, target_, *this);
+      ask_for_realtime(::pthread_self(), Priority::output);  // only now, or the ports' thread would inherit it
     }
     const std::lock_guard lock(mutex_);
     for (const News& news : std::exchange(news_, {})) {

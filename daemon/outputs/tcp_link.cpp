@@ -5,6 +5,7 @@
 #include "daemon/outputs/in_flight.hpp"
 #include "daemon/outputs/link.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/threads.hpp"
 
 namespace notecue {
 namespace {
@@ -78,6 +79,7 @@ class TcpLink final : public Link {
     if (!error && monotonic_now() < give_up_) return;
     if (error != 0) return fail(error.value_or(ETIMEDOUT));
     tune_for_cues(socket_.get());
+    ask_for_realtime(::pthread_self(), Priority::output);
     is_open_ = true;
     redial_.connected(monotonic_now());
     outbox_.connected(to_string(target_.address));

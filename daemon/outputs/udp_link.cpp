@@ -79,11 +79,10 @@ class UdpLink final : public Link {
 
   // Gives 0 or an errno.
   int transmit(const Route& route, std::string_view bytes) noexcept {
-    if (::sendto(route.socket.get(), bytes.data(), bytes.size(), 0, route.endpoint.get(), route.endpoint.size) < 0) {
-      return errno;
-    }
-    ++transmitted_;
-    return 0;
+    ++transmitted_;  // first, since the refusal may be heard before sendto returns
+    const auto size =
+        ::sendto(route.socket.get(), bytes.data(), bytes.size(), 0, route.endpoint.get(), route.endpoint.size);
+    return size < 0 ? errno : 0;
   }
 
   bool flush(const Route& route) {

@@ -8,8 +8,8 @@
 namespace notecue {
 
 // Above every ordinary thread, and below those of JACK's clients (5 by default), whose lateness is audible.
-// The matcher is the higher, so a flood on an input cannot keep it from running.
-enum class Priority : std::uint8_t { input = 3, matcher = 4 };
+// The matcher is the highest, so a flood on an input cannot keep it from running.
+enum class Priority : std::uint8_t { output = 2, input = 3, matcher = 4 };
 
 // Returns 0 or an errno. After one refusal the system is not asked again. A thread that is real-time already, because
 // the service manager made it so, stays as it is.

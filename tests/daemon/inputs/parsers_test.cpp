@@ -173,6 +173,13 @@ TEST_CASE("A port is chosen by part of its name or alias, and is never one of ou
   for (const char* name : {"notecue-tester:out", "my notecue:out", "player:to notecue"}) CHECK_FALSE(is_own_port(name));
 }
 
+TEST_CASE("A through port is known at both its ends, so that an output cannot echo into an input") {
+  CHECK(is_same_through_port("Midi Through:Midi Through Port-0 14:0",
+                             "a2j:Midi Through [14] (playback): Midi Through Port-0"));
+  CHECK_FALSE(is_same_through_port("Midi Through:Midi Through Port-1 14:1", "Midi Through:Midi Through Port-10 14:10"));
+  CHECK_FALSE(is_same_through_port("Piano:Piano MIDI 1 20:0", "Piano:Piano MIDI 1 20:0"));
+}
+
 TEST_CASE("Two devices with one name keep their inputs when one is replugged") {
   const MidiPort a{MidiApi::alsa, "Keys 20:0", {}};
   const MidiPort b{MidiApi::alsa, "Keys 24:0", {}};
