@@ -29,6 +29,14 @@ struct Match {
   }
 };
 
+// How far into a pattern an unfinished playing is.
+struct Progress {
+  int notes = 0;  // of the pattern that lie behind it, played or missed; 0 if there is no such playing
+  int transpose = 0;
+  Time start{};
+  Time overdue{};  // when it ends, unless its next note comes
+};
+
 // Receives matches the moment they are decided, on the thread that drives the stream.
 class MatchSink {
  public:

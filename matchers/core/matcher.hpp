@@ -40,6 +40,10 @@ class MatcherState {
   // Called on a fresh state: the pitches of all the notes to come, which a filter may read ahead in. They outlive the
   // state, and `foresight_margin` bytes before them may be read.
   virtual void foresee(std::span<const std::uint8_t> /*pitches*/) noexcept {}
+  // The best playing of the pattern that is under way at `now`. Nothing if the pattern is another family's.
+  virtual Progress progress(const Window& /*window*/, PatternId /*pattern*/, Time /*now*/) noexcept { return {}; }
+  // The playings of the pattern that have begun will not fire.
+  virtual void cancel(const Window& /*window*/, PatternId /*pattern*/) noexcept {}
   // How often a bound on work or memory made it give up a candidate.
   [[nodiscard]] virtual std::uint64_t overloads() const noexcept { return 0; }
 };

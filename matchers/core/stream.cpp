@@ -52,6 +52,20 @@ Time Stream::deadline() const noexcept {
   return state != nullptr ? state->deadline() : never;
 }
 
+Progress Stream::progress(PatternId pattern, Time at) noexcept {
+  for (const auto& state : states_) {
+    const Progress found = state ? state->progress(*window_, pattern, std::max(at, now_)) : Progress{};
+    if (found.notes > 0) return found;
+  }
+  return {};
+}
+
+void Stream::cancel(PatternId pattern) noexcept {
+  for (const auto& state : states_) {
+    if (state) state->cancel(*window_, pattern);
+  }
+}
+
 void Stream::take_over(const Stream& old, std::span<const PatternId> new_ids) noexcept {
   *window_ = *old.window_;
   now_ = old.now_;

@@ -15,10 +15,20 @@ bool Window::strike(const Note& note, Time doubling) noexcept {
     entries_[slot(end_ - mates)].mates_after = static_cast<std::uint8_t>(mates);
   }
   const std::size_t at = slot(end_);
-  entries_[at] = {note, never, channel_bit(note.channel), static_cast<std::uint8_t>(mates), 0};
+  Entry& entry = entries_[at];
+  entry = {.note = note, .channels = channel_bit(note.channel), .mates_before = static_cast<std::uint8_t>(mates)};
   pitches_[at] = static_cast<std::uint8_t>(note.pitch.number());
   if (at < readable) pitches_[capacity + at] = pitches_[at];
   latest = end_++;
+  const auto count = static_cast<int>(std::min<std::int64_t>(recent, end_));
+  int velocities = 0;
+  for (std::int64_t index = end_ - count; index < end_; ++index) {
+    const Note& other = (*this)[index];
+    entry.key |= 1U << (other.pitch.number() % 12);
+    entry.recent_strikes += index != latest && other.pitch == note.pitch ? 1 : 0;
+    velocities += other.velocity;
+  }
+  entry.recent_velocity = static_cast<std::uint8_t>(velocities / count);
   return true;
 }
 

@@ -13,13 +13,17 @@ class Window {
   static constexpr int capacity = 4096;
   // Onsets this close are heard as struck together.
   static constexpr Time together = std::chrono::milliseconds(35);
+  static constexpr int recent = 20;
   // How many bytes may be read on from pitches_from().
   static constexpr int readable = 64;
 
   struct Entry {
     Note note;
     Time release = never;
-    ChannelSet channels = 0;  // more than one if doubled notes were merged
+    ChannelSet channels = 0;           // more than one if doubled notes were merged
+    std::uint16_t key = 0;             // a bit for each pitch class, C first, among the last `recent` notes
+    std::uint8_t recent_strikes = 0;   // of the same pitch among them
+    std::uint8_t recent_velocity = 0;  // their mean
     // How many notes just before and just after this one were struck together with it.
     std::uint8_t mates_before = 0;
     std::uint8_t mates_after = 0;

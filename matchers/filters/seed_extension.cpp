@@ -3,30 +3,48 @@
 #include <algorithm>
 #include <cmath>
 
-#include "matchers/trackers/follow/costs.hpp"
 #include "matchers/trackers/follow/rough_log.hpp"
 
 namespace notecue {
-namespace cost = follow::cost;
+namespace {
 
-bool extends(const Window& window, const SeedLinks& links, const follow::Phrase& phrase, SeedGuess guess,
+// The tracker's costs, simplified and rounded down.
+constexpr float missed = 4.5F;
+constexpr float bent = 1.3F;
+constexpr float bent_again = 0.5F;
+constexpr float shifted = 3;
+constexpr float hesitation = 5;
+constexpr float timing_slope = 5;
+constexpr float timing_grace = 0.1F;
+constexpr float free_intruder = 1.5F;
+constexpr float forgiven = 1.5F;  // of a link's cost, where a wrong note may stand for a missed one
+
+constexpr float share_of_a_step = 1.4F;  // what the walk may spend on each, on average
+constexpr float steps_for_cost = 0.5F;   // good steps that each unit spent cancels
+constexpr float share_needed = 0.45F;    // of the phrase in good steps, to convince
+constexpr float most_needed = 9;
+
+}  // namespace
+
+float extend(const Window& window, const SeedLinks& links, const follow::Phrase& phrase, SeedGuess guess,
              float allowance, float burst) noexcept {
   std::int64_t index = window.end() - 1;
   int pitch = window[index].pitch.number();
   int step = guess.step;
   int off = pitch - phrase.steps[step].top - guess.transpose;  // how far the current note is from the pattern's
-  float spent = off == 0 ? 0 : cost::x_bent;
+  float spent = off == 0 ? 0 : bent;
   const int longest_stride = phrase.may_slip ? 3 : 1;
-  while (step > 0 && guess.step - step < cost::x_enough) {
+  const float enough = std::min(most_needed, share_needed * static_cast<float>(phrase.last()));
+  while (step > 0 && static_cast<float>(guess.step - step) - steps_for_cost * spent < enough) {
     struct {
       float price;
       const SeedLinks::Link* link = nullptr;
       int stride = 0;
       int off = 0;
       float error = 0;
-    } best{std::min(allowance, burst + cost::x_step * static_cast<float>(guess.step - step + 1)) - spent};
+    } best{std::min(allowance, burst + share_of_a_step * static_cast<float>(guess.step - step + 1)) - spent};
     for (int stride = 1; stride <= std::min(step, longest_stride); ++stride) {
-      const float skip = static_cast<float>(stride - 1) * cost::x_missed;
+      const float skip = static_cast<float>(stride - 1) * missed;
       if (skip >= best.price) break;
       const follow::Step& target = phrase.steps[step - stride];
       const int wanted = pitch - target.top - guess.transpose;
@@ -35,17 +53,20 @@ bool extends(const Window& window, const SeedLinks& links, const follow::Phrase&
         const int its_off = wanted - link.interval;
         if (std::abs(its_off) > 2) continue;
         const float error = phrase.has_rhythm ? link.log_gap - expected : 0;
-        const float timing = cost::x_timing * std::max(0.0F, std::abs(error) - cost::x_dead);
-        const float price = skip + (error > 0 && its_off == 0 ? std::min(timing, cost::x_hes) : timing) +
-                            (its_off == 0 || its_off == off ? 0
-                             : std::abs(its_off) == 1       ? cost::x_bent
-                                                            : cost::x_shift) +
-                            cost::x_intr * static_cast<float>(std::max(0, link.intruders + 1 - stride));
+        const float timing = timing_slope * std::max(0.0F, std::abs(error) - timing_grace);
+        const bool to_key = ((link.key >> ((target.top + guess.transpose + 240) % 12)) & 1U) == 0;
+        const float tuning = its_off == 0                       ? 0
+                             : std::abs(its_off) == 1 && to_key ? bent
+                             : its_off == off                   ? bent_again
+                                                                : shifted;
+        const float voice = phrase.has_rhythm ? link.cost : free_intruder * link.intruders;
+        const float price = skip + (error > 0 && its_off == 0 ? std::min(timing, hesitation) : timing) + tuning +
+                            (stride == 1 ? voice : std::max(0.0F, voice - forgiven));
         if (price < best.price) best = {price, &link, stride, its_off, error};
       }
     }
-    if (step < longest_stride && static_cast<float>(step) * cost::x_missed <= best.price) return true;
-    if (best.link == nullptr) return false;
+    if (step < longest_stride && static_cast<float>(step) * missed <= best.price) break;
+    if (best.link == nullptr) return -1;
     spent += best.price;
     index -= best.link->back;
     pitch -= best.link->interval;
@@ -56,7 +77,7 @@ bool extends(const Window& window, const SeedLinks& links, const follow::Phrase&
     guess.transpose += shifted ? off : 0;
     off = shifted ? 0 : best.off;
   }
-  return true;
+  return std::max(0.0F, static_cast<float>(guess.step - step) - steps_for_cost * spent);
 }
 
 }  // namespace notecue

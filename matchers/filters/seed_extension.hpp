@@ -11,10 +11,10 @@ struct SeedGuess {
   float log_stretch = 0;  // of played time over written time
 };
 
-// Whether the guess is worth tracking. It walks back along the links, always by the cheapest, at prices a little under
-// the tracker's; it gives up when it has spent `allowance` or is spending too fast, and is convinced by the phrase's
-// start or a dozen good steps. Cost: about a hundredth of a call to the tracker. Real-time safe.
-bool extends(const Window& window, const SeedLinks& links, const follow::Phrase& phrase, SeedGuess guess,
+// How many good steps lie behind the guess, or less than 0 if it is not worth tracking. It walks back along the links,
+// always by the cheapest. It gives up when it has spent `allowance`, or `burst` more than its share so far, and stops
+// at the phrase's start or when it is convinced. Cost: a small fraction of a call to the tracker. Real-time safe.
+float extend(const Window& window, const SeedLinks& links, const follow::Phrase& phrase, SeedGuess guess,
              float allowance, float burst) noexcept;
 
 }  // namespace notecue

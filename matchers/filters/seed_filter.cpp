@@ -3,11 +3,22 @@
 #include <algorithm>
 #include <cmath>
 
-#include "matchers/trackers/follow/costs.hpp"
 #include "matchers/trackers/follow/rough_log.hpp"
 
 namespace notecue {
-namespace cost = follow::cost;
+namespace {
+
+// The two links of a seed must sound like one voice.
+constexpr int most_intruders = 2;
+constexpr float dearest_triple = 4;
+// How far an extension may spend ahead of its share: from a seed, and from an ending, which may itself be a slip.
+constexpr float seed_burst = 3;
+constexpr float ending_burst = 3.5F;
+constexpr float ending_burst_share = 0.2F;  // of the budget, on top
+constexpr float cost_of_unseeded_step = 0.8F;
+constexpr float sure_from = 4.5F;  // good steps
+
+}  // namespace
 
 void SeedFilter::hear(const Window& window) noexcept {
   record(window.newest());
@@ -20,12 +31,13 @@ std::span<const Candidate> SeedFilter::candidates(const Window& window) noexcept
   const std::int64_t newest = window.end() - 1;
   for (const SeedLinks::Link& second : past_.links.to(newest)) {
     for (const SeedLinks::Link& first : past_.links.to(newest - second.back)) {
-      if (first.intruders + second.intruders > cost::f_intr) continue;
+      if (first.intruders + second.intruders > most_intruders) continue;
+      const bool plausible = first.cost + second.cost <= dearest_triple;
       const Time span = window[newest].time - window[newest - second.back - first.back].time;
       // The two nearest classes, since a played ratio falls to either side of the written one.
       const int below = std::min(SeedIndex::widest_ratio - 1,
                                  static_cast<int>(std::floor(SeedIndex::ratio_of(first.log_gap, second.log_gap))));
-      check(window, index_.find(first.interval, second.interval, below, below + 1), span);
+      if (plausible) check(window, index_.find(first.interval, second.interval, below, below + 1), span);
       check(window, index_.find(first.interval, second.interval, SeedIndex::any_ratio, SeedIndex::any_ratio), span);
     }
   }
@@ -35,8 +47,9 @@ std::span<const Candidate> SeedFilter::candidates(const Window& window) noexcept
 bool SeedFilter::confirms(const Window& window, const Candidate& ending) const noexcept {
   const follow::Phrase& phrase = phrases_[ending.phrase];
   // The links follow a chord's top note, and any of its notes may be the last to come.
-  return phrase.steps[ending.guess.step].size > 1 || extends(window, past_.links, phrase, ending.guess, phrase.budget,
-                                                             cost::x_burst + cost::x_share * phrase.budget);
+  return ending.sure || phrase.steps[ending.guess.step].size > 1 ||
+         extend(window, past_.links, phrase, ending.guess, phrase.budget,
+                ending_burst + ending_burst_share * phrase.budget) >= 0;
 }
 
 void SeedFilter::record(const Note& note) noexcept {
@@ -65,16 +78,15 @@ void SeedFilter::check(const Window& window, std::pair<std::size_t, std::size_t>
       const SeedGuess guess{hit.step, query.pitch - phrase.steps[hit.step].top,
                             follow::rough_log(static_cast<float>(span.count()) * 1e-6F / hit.span)};
       // If no later seed finds this playing, the steps to come hold slips, which the budget must also pay for.
-      const float allowance = phrase.budget - cost::x_rest * static_cast<float>(phrase.last() - hit.step);
-      if (!allows(phrase.options.transpose, guess.transpose) ||
-          !extends(window, past_.links, phrase, guess, std::max(allowance, 1.5F), cost::f_burst)) {
-        continue;
-      }
+      const float allowance = phrase.budget - cost_of_unseeded_step * static_cast<float>(phrase.last() - hit.step);
+      if (!allows(phrase.options.transpose, guess.transpose)) continue;
+      const float evidence = extend(window, past_.links, phrase, guess, std::max(allowance, 1.5F), seed_burst);
+      if (evidence < 0) continue;
       if (candidate_count_ == max_candidates) {
         ++overloads_;
         return;
       }
-      candidates_[candidate_count_++] = {hit.phrase, guess};
+      candidates_[candidate_count_++] = {hit.phrase, guess, evidence >= sure_from};
     }
   }
 }

@@ -13,6 +13,7 @@ namespace notecue {
 struct Candidate {
   std::uint32_t phrase = 0;
   SeedGuess guess;
+  bool sure = false;  // so much of it has been heard that its ending is worth tracking, whatever it looks like
 };
 
 // Finds the phrases that each new note may be carrying towards their end. Two links make a triple of notes to look up;

@@ -5,23 +5,26 @@
 #include <numbers>
 #include <numeric>
 
-#include "matchers/trackers/follow/costs.hpp"
-
 namespace notecue {
 namespace {
 using follow::Phrase;
 using follow::Step;
-namespace cost = follow::cost;
 
 // Shorter phrases have too few seeds to be sure of one, and are cheap to track.
 constexpr int fewest_steps = 6;
+constexpr int short_steps = 9;
+// Seeds end in the later part of a phrase, where enough lies before them to check.
+constexpr float seeds_from = 0.45F;
+constexpr int most_seed_steps = 12;
+constexpr int most_absent = 3;       // of a seed's context
+constexpr float tempo_doubt = 0.1F;  // how far a seed's span may misjudge the tempo
 
 // A cell of SeedContexts for a note `ago` spans before a seed's last.
 std::int32_t context_cell(int interval, float ago) {
   constexpr float units = 1 << SeedContexts::unit_shift;
   constexpr float furthest = 24;
   if (ago > furthest) return 0;
-  const auto tolerance = static_cast<std::int32_t>(std::min(255.0F, units * cost::f_tol * ago));
+  const auto tolerance = static_cast<std::int32_t>(std::min(255.0F, units * tempo_doubt * ago));
   return static_cast<std::int32_t>(std::lround(units * ago)) << 16 | tolerance << 8 | (interval & 0xFF);
 }
 
@@ -37,12 +40,12 @@ bool SeedIndex::Builder::add(const Phrase& phrase, std::uint32_t id) {
     return false;
   const std::size_t before = seeds_.size();
   int plain = 0;
-  for (int last = std::max({3, static_cast<int>(std::ceil(cost::f_from * phrase.last())),
-                            phrase.last() + 1 - static_cast<int>(cost::f_reach)});
+  for (int last =
+           std::max({3, static_cast<int>(std::ceil(seeds_from * phrase.last())), phrase.last() + 1 - most_seed_steps});
        last <= phrase.last(); ++last) {
     plain += add_seed(phrase, id, {last - 2, last - 1, last}) ? 1 : 0;
     // Two slips can spoil every run of three in a short phrase, so it also gets seeds that pass over a note.
-    if (phrase.may_slip && phrase.last() < cost::f_short && last >= 3) {
+    if (phrase.may_slip && phrase.last() < short_steps && last >= 3) {
       add_seed(phrase, id, {last - 3, last - 1, last});
       add_seed(phrase, id, {last - 3, last - 2, last});
     }
@@ -73,7 +76,7 @@ bool SeedIndex::Builder::add_seed(const Phrase& phrase, std::uint32_t id, std::a
     const Step& earlier = phrase.steps[steps[0] - 1 - column];
     seed.cells[column] = context_cell(earlier.top - c.top, (c.onset() - earlier.onset()) / (first_gap + second_gap));
   }
-  seed.needed = SeedContexts::columns - std::min(static_cast<int>(cost::f_miss), (columns + 1) / 2);
+  seed.needed = SeedContexts::columns - std::min(most_absent, (columns + 1) / 2);
   const auto file_under = [&](follow::Feel feel) {
     const float ratio = ratio_of(std::log(b.onset(feel) - a.onset(feel)), std::log(c.onset(feel) - b.onset(feel)));
     seed.bucket = bucket(first, second, static_cast<int>(std::lround(ratio)));

@@ -19,7 +19,7 @@ struct SeedHit {
 
 // Seeds from the last steps of each phrase. A seed is three notes, filed under what no key or tempo changes: its two
 // intervals and the ratio of its two gaps. With it go the notes before it, for a check that needs no tracking.
-// Size: about 40 bytes a seed and at most a few dozen seeds a phrase, whatever its length. Immutable once built.
+// Size: 44 bytes a seed and at most a few dozen seeds a phrase, whatever its length. Immutable once built.
 class SeedIndex {
  public:
   static constexpr int widest_interval = SeedLinks::widest_interval;
@@ -60,11 +60,18 @@ class SeedIndex {
   [[nodiscard]] SeedContexts contexts() const noexcept { return {cells_.data(), needed_.size(), needed_.data()}; }
 
  private:
-  static constexpr int intervals = 2 * widest_interval + 1;
+  // Major and minor intervals are one, so a change of mode keeps its seeds.
+  static constexpr int degrees_of(int semitones) noexcept {
+    constexpr std::array<int, 12> degrees{0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6};
+    return semitones < 0 ? -degrees_of(-semitones) : semitones / 12 * 7 + degrees[semitones % 12];
+  }
+  static constexpr int widest_degrees = widest_interval / 12 * 7;
+  static constexpr int intervals = 2 * widest_degrees + 1;
   static constexpr int ratios = widest_ratio + any_ratio + 1;
   static constexpr std::uint32_t bucket(int first_interval, int second_interval, int ratio) noexcept {
-    return ((second_interval + widest_interval) * intervals + first_interval + widest_interval) * ratios + ratio +
-           widest_ratio;
+    const int shape =
+        (degrees_of(second_interval) + widest_degrees) * intervals + degrees_of(first_interval) + widest_degrees;
+    return shape * ratios + ratio + widest_ratio;
   }
 
   std::vector<std::uint32_t> starts_;  // of each bucket

@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <bit>
 
-#include "matchers/trackers/follow/costs.hpp"
 #include "matchers/trackers/follow/rough_log.hpp"
+#include "matchers/trackers/follow/voice.hpp"
 
 namespace notecue {
 
 void SeedLinks::add(const Window& window) noexcept {
   using namespace std::chrono_literals;
   constexpr Time longest_gap = 10s;
+  constexpr int most_intruders = 4;
+  constexpr float dearest = 6;
   const std::int64_t newest = window.end() - 1;
   const Window::Entry& to = window.entry(newest);
   Links& links = ring_[newest & (memory - 1)];
@@ -28,18 +30,22 @@ void SeedLinks::add(const Window& window) noexcept {
     for (; unpassed > index + from.mates_after; --unpassed) {
       const Window::Entry& other = window.entry(unpassed);
       const int offset = other.note.pitch - to.note.pitch;
-      if (std::abs(offset) < 32 && (other.channels & to.channels) != 0) passed |= std::uint64_t{1} << (32 + offset);
+      if ((other.channels & to.channels) != 0) passed |= follow::zone_bit(offset);
       channels_passed |= other.channels;
     }
     const int interval = to.note.pitch - from.note.pitch;
     if (std::abs(interval) > widest_interval || gap <= 0s) continue;
     // A voice changes channel only if neither channel has gone on by itself.
     if ((from.channels & to.channels) == 0 && (channels_passed & (from.channels | to.channels)) != 0) continue;
-    const std::uint64_t zone = ((std::uint64_t{1} << (std::abs(interval) + 5)) - 1) << (30 - std::max(0, interval));
-    const int intruders = std::popcount(passed & zone);
-    if (intruders > follow::cost::f_links) continue;
+    const int intruders = std::popcount(passed & follow::zone_of(interval));
+    if (intruders > most_intruders) continue;
+    const float cost = follow::link_cost(window, index, newest) + follow::burial_cost(window, index);
+    if (cost > dearest) continue;
     links.items[links.size++] = {follow::rough_log(static_cast<float>(gap.count()) * 1e-6F),
-                                 static_cast<std::int8_t>(interval), static_cast<std::uint8_t>(newest - index),
+                                 cost,
+                                 from.key,
+                                 static_cast<std::int8_t>(interval),
+                                 static_cast<std::uint8_t>(newest - index),
                                  static_cast<std::uint8_t>(intruders)};
   }
 }

@@ -17,7 +17,9 @@ class SeedLinks {
   static constexpr int memory = 512;  // notes whose links are kept
 
   struct Link {
-    float log_gap = 0;  // of seconds
+    float log_gap = 0;      // of seconds
+    float cost = 0;         // of hearing it as one voice
+    std::uint16_t key = 0;  // as at its earlier note
     std::int8_t interval = 0;
     std::uint8_t back = 0;       // how many notes earlier it starts
     std::uint8_t intruders = 0;  // pitches struck in between, near its line

@@ -1,5 +1,6 @@
 #pragma once
 #include <cstddef>
+#include <filesystem>
 #include <functional>
 #include <span>
 #include <string_view>
@@ -22,5 +23,7 @@ double cpu_seconds(const std::function<void()>& work);
 const std::vector<Pattern>& tunes();
 // So many different phrases of that length, from places spread over tunes().
 std::vector<Pattern> phrases(std::size_t count, std::size_t length);
+// The performances of a set of the evaluation material, "fugues" or "pop", sorted. None if it is not there.
+std::vector<std::filesystem::path> takes_of(const std::string& set);
 
 }  // namespace notecue::bench

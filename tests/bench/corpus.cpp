@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <set>
 #include <stdexcept>
 
@@ -52,6 +53,18 @@ std::vector<Pattern> phrases(std::size_t count, std::size_t length) {
     if (!fault_of(phrase) && shapes.insert(shape).second) chosen.push_back(std::move(phrase));
   }
   return chosen;
+}
+
+std::vector<std::filesystem::path> takes_of(const std::string& set) {
+  std::vector<std::filesystem::path> takes;
+  if (const auto folder = test::shared("data/" + set)) {
+    for (const auto& entry : std::filesystem::recursive_directory_iterator(*folder)) {
+      const std::filesystem::path& path = entry.path();
+      if (path.stem().string().starts_with("take") && path.extension() == ".mid") takes.push_back(path);
+    }
+  }
+  std::ranges::sort(takes);
+  return takes;
 }
 
 }  // namespace notecue::bench

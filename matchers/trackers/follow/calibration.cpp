@@ -50,8 +50,9 @@ Tolerance tolerance_of(const Phrase& phrase) {
   const float short_up_to = (phrase.has_rhythm ? 5 : 7) - 2 * lean;
   const bool may_slip = steps > short_up_to;
   if (!phrase.has_rhythm) return {scale * (may_slip ? 0.75F * steps : 4), may_slip};
-  const float floor = scale * (cost::floor_base + cost::floor_step * steps);
-  const float cap = std::sqrt(scale) * (cost::cap_base + cost::cap_step * steps);
+  if (!may_slip) return {scale * cost::strict_step * std::max(4.0F, steps), false};
+  const float floor = scale * std::max(cost::floor_least, cost::floor_step * (steps - 1));
+  const float cap = std::sqrt(scale) * cost::cap_step * (steps + 1);
   return {std::max(floor, std::min(cap, evidence_of(phrase) - cost::evidence_needed + 6 * lean)), may_slip};
 }
 

@@ -47,7 +47,9 @@ void Claims::take_over(const Claims& old, std::span<const PatternId> new_ids) no
   ring_ = old.ring_;
   end_ = old.end_;
   for (std::size_t id = 0; id < new_ids.size(); ++id) {
-    if (new_ids[id] != no_pattern) latest_[new_ids[id]] = old.latest_[id];
+    if (new_ids[id] == no_pattern) continue;
+    latest_[new_ids[id]] = old.latest_[id];
+    cancelled_before_[new_ids[id]] = old.cancelled_before_[id];
   }
 }
 

@@ -15,13 +15,16 @@ class Claims {
  public:
   enum class Use : std::uint8_t { free, closing, taken };
 
-  explicit Claims(std::size_t patterns) : latest_(patterns, -1) {}
+  explicit Claims(std::size_t patterns) : latest_(patterns, -1), cancelled_before_(patterns, 0) {}
 
   void add(PatternId pattern, std::span<const Pairing> pairings) noexcept;
   // Whether the pattern has claimed a note that is still in the window.
   [[nodiscard]] bool any(PatternId pattern, const Window& window) const noexcept;
   // Whether a match used this note, its octave double, or a parallel voice's note for the same step.
   [[nodiscard]] Use use_of(PatternId pattern, const Window& window, Pairing pairing) const noexcept;
+  // Playings of the pattern that start before that note of the stream are void.
+  void cancel(PatternId pattern, std::int64_t before) noexcept { cancelled_before_[pattern] = before; }
+  [[nodiscard]] std::int64_t cancelled_before(PatternId pattern) const noexcept { return cancelled_before_[pattern]; }
   void take_over(const Claims& old, std::span<const PatternId> new_ids) noexcept;
 
  private:
@@ -38,6 +41,7 @@ class Claims {
   [[nodiscard]] bool held(std::int64_t position) const noexcept { return position >= 0 && end_ - position <= capacity; }
 
   std::vector<std::int64_t> latest_;  // for each pattern, where its chain starts
+  std::vector<std::int64_t> cancelled_before_;
   std::array<Claim, capacity> ring_{};
   std::int64_t end_ = 0;
 };

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "matchers/filters/seed_filter.hpp"
+#include "matchers/trackers/follow/progress.hpp"
 #include "matchers/trackers/follow/referee.hpp"
 
 namespace notecue {
@@ -26,10 +27,9 @@ struct FollowMatcher final : Matcher {
 
   [[nodiscard]] std::unique_ptr<MatcherState> make_state() const override;
 
-  // The id of a pattern's phrase. Phrases are in the order of their patterns, an inversion after its original.
-  [[nodiscard]] std::uint32_t phrase_of(PatternId pattern, bool inverted) const noexcept {
-    return static_cast<std::uint32_t>(std::ranges::lower_bound(phrases, pattern, {}, &Phrase::pattern) -
-                                      phrases.begin() + (inverted ? 1 : 0));
+  // Phrases are in the order of their patterns, an inversion after its original.
+  [[nodiscard]] std::span<const Phrase> phrases_of(PatternId pattern) const noexcept {
+    return std::ranges::equal_range(phrases, pattern, {}, &Phrase::pattern);
   }
 
   std::vector<Phrase> phrases;
@@ -75,7 +75,7 @@ class FollowState final : public MatcherState {
     const auto new_phrase = [&](std::uint32_t id) -> std::optional<std::uint32_t> {
       const Phrase& phrase = old.matcher_.phrases[id];
       if (new_ids[phrase.pattern] == no_pattern) return std::nullopt;
-      return matcher_.phrase_of(new_ids[phrase.pattern], phrase.inverted);
+      return &matcher_.phrases_of(new_ids[phrase.pattern])[phrase.inverted ? 1 : 0] - matcher_.phrases.data();
     };
     filter_.take_over(old.filter_);
     referee_.take_over(old.referee_, new_ids, new_phrase);
@@ -85,6 +85,19 @@ class FollowState final : public MatcherState {
         armed_[armed_count_++] = one;
       }
     }
+  }
+
+  Progress progress(const Window& window, PatternId pattern, Time now) noexcept override {
+    Progress best;
+    for (const Phrase& phrase : matcher_.phrases_of(pattern)) {
+      const Progress found = follow::progress_of(referee_.tracker(), window, referee_.claims(), phrase, now);
+      if (found.notes > best.notes) best = found;
+    }
+    return best;
+  }
+
+  void cancel(const Window& window, PatternId pattern) noexcept override {
+    if (!matcher_.phrases_of(pattern).empty()) referee_.cancel(window, pattern);
   }
 
   [[nodiscard]] std::uint64_t overloads() const noexcept override {
@@ -141,7 +154,9 @@ class FollowState final : public MatcherState {
              std::abs(static_cast<float>(to_seconds(now - one.since)) - expected) <= expected / 4;
     });
     if (known != armed().end()) {
+      const bool sure = known->candidate.sure;
       *known = fresh;
+      known->candidate.sure |= sure;
     } else if (armed_count_ < max_armed) {
       armed_[armed_count_++] = fresh;
     } else {

@@ -17,9 +17,10 @@ struct Pairing {
 struct Reading {
   float cost = 0;
   int transpose = 0;
-  float tempo = 1;    // over the whole reading
-  float stretch = 1;  // played time over written time, at its end
-  int awaited = 0;    // notes of its last chord that have not come
+  float tempo = 1;           // over the whole reading
+  float stretch = 1;         // played time over written time, at its end
+  int awaited = 0;           // notes of its last chord that have not come
+  bool ends_in_tune = true;  // its last note is the written one, in the key of the note before
   int size = 0;
   std::array<Pairing, max_pattern_notes> storage{};
 

@@ -3,61 +3,92 @@
 #include <algorithm>
 #include <tuple>
 
+#include "matchers/trackers/follow/progress.hpp"
+
 namespace notecue::follow {
 namespace {
 using namespace std::chrono_literals;
 
-// How long after the anchor the reading's next note counts as overdue.
-Time patience(const Phrase& phrase, const Reading& reading, int step) {
-  if (step == phrase.last()) return reading.awaited > 0 ? std::min<Time>(phrase.options.spread, 24h) : 0s;
-  const Step& from = phrase.steps[step];
-  const Step& to = phrase.steps[step + 1];
-  const Time pause = from.pauses == to.pauses ? 0s : std::min<Time>(phrase.options.max_pause, 24h);
-  if (!phrase.has_rhythm) return std::max(pause, longest_free_gap);
-  const float expected = std::min(1e6F, reading.stretch * (to.onset() - from.onset()));
-  return from_seconds(expected + std::min(cost::overdue * expected, cost::overdue_most)) + 50ms + pause;
-}
+// A closing note is in time from and to these shares of its gap.
+constexpr float earliest_share = 0.8F;
+constexpr float latest_share = 1.1F;
+// A reading with an ending gives way only to one that is this much cheaper.
+constexpr float rival_margin = 3.5F;
+// A reading that costs this much may have left notes out.
+constexpr float doubtful = 6;
 
 float cost_if_over(const Phrase& phrase, const Reading& reading, int step) {
   return reading.cost + static_cast<float>(reading.awaited) * cost::missed_in_chord +
-         static_cast<float>(phrase.last() - step) * cost::missed_last;
+         static_cast<float>(phrase.last() - step) * cost::missed;
 }
 
 }  // namespace
 
-void Referee::hear(const Window& window, std::uint32_t phrase_id, int step) noexcept {
-  // A phrase armed in two neighbouring keys asks twice.
-  const auto asked = [&](const Open& open) {
-    return open.phrase == phrase_id && open.anchor.step == step && open.anchor.index == window.end() - 1;
+void Referee::hear(const Window& window, std::uint32_t phrase, int step) noexcept {
+  const Reading* reading = open_reading(window, phrase, {window.end() - 1, step});
+  if (reading == nullptr || all_ || !phrases_[phrase].may_slip || !open_[size_ - 1].may_fire ||
+      reading->cost < doubtful || reading->size < 2)
+    return;
+  // A long phrase has the budget to close several steps early by leaving notes out. If its last notes are better
+  // heard as earlier steps, those readings will hold this one back.
+  constexpr int most_steps_back = 8;
+  std::array<Pairing, 2> ending;
+  std::ranges::copy(reading->pairings().last(ending.size()), ending.begin());
+  const int transpose = reading->transpose;
+  for (const Pairing& pairing : ending) {
+    const int written = window[pairing.index].pitch.number() - transpose;
+    const int earliest = std::max(phrases_[phrase].last() / 2, pairing.step - most_steps_back);
+    for (int earlier = std::min(pairing.step, first_step(phrases_[phrase]) - 1); earlier >= earliest; --earlier) {
+      if (phrases_[phrase].steps[earlier].top == written) open_reading(window, phrase, {pairing.index, earlier});
+    }
+  }
+}
+
+// The reading with that anchor, if there is one and it is now the last of those open.
+const Reading* Referee::open_reading(const Window& window, std::uint32_t phrase_id, Pairing anchor) noexcept {
+  const auto is_known = [&](const Open& open) {
+    return open.phrase == phrase_id && open.anchor.step == anchor.step && open.anchor.index == anchor.index;
   };
-  if (std::ranges::any_of(std::span(open_).first(size_), asked)) return;
-  const Reading* reading = tracker_.read(window, claims_, phrases_[phrase_id], {window.end() - 1, step});
-  if (reading == nullptr) return;
+  if (std::ranges::any_of(std::span(open_).first(size_), is_known)) return nullptr;
   const Phrase& phrase = phrases_[phrase_id];
+  if (all_ && listed_[phrase.pattern] == anchor.index) return nullptr;
+  const Reading* reading = tracker_.read(window, claims_, phrase, anchor);
+  if (reading == nullptr) return nullptr;
+  const int step = anchor.step;
+  const Time time = window[anchor.index].time;
+  if (reading->pairings().front().index < claims_.cancelled_before(phrase.pattern)) return nullptr;
   Open open;
   open.phrase = phrase_id;
-  open.anchor = reading->pairings().back();
+  open.anchor = anchor;
   open.cost = reading->cost;
   open.cost_if_over = cost_if_over(phrase, *reading, step);
   const bool complete = step == phrase.last() && reading->awaited == 0;
-  if (phrase.options.require_last) {
-    const int written = window.newest().pitch.number() - reading->transpose;
-    open.may_fire = complete && std::ranges::binary_search(phrase.pitches_of(phrase.steps[step]), written);
-  } else {
-    open.may_fire = complete || (phrase.may_slip && step >= phrase.last() - 1);
-  }
+  open.closed = complete && reading->ends_in_tune;
+  open.may_fire =
+      phrase.options.require_last ? open.closed : complete || (phrase.may_slip && step >= phrase.last() - 1);
   open.may_fire = open.may_fire && open.cost_if_over <= phrase.budget;
-  if (complete && !open.may_fire) return;
-  open.overdue = open.due = window.newest().time + patience(phrase, *reading, step);
+  if (complete && !open.may_fire) return nullptr;
+  open.overdue = open.due = time + (step < phrase.last() ? patience(phrase, step, reading->stretch)
+                                    : complete           ? 0s
+                                                         : std::min<Time>(phrase.options.spread, 24h));
+  open.earliest_close = open.latest_close = open.overdue;
+  if (phrase.has_rhythm && step < phrase.last() && phrase.steps[step].pauses == phrase.steps.back().pauses) {
+    const float rest = std::min(1e6F, reading->stretch * (phrase.steps.back().onset() - phrase.steps[step].onset()));
+    const float final_gap =
+        std::min(rest, reading->stretch * (phrase.steps.back().onset() - phrase.steps[phrase.last() - 1].onset()));
+    open.earliest_close = time + from_seconds(rest - (1 - earliest_share) * final_gap);
+    open.latest_close = time + from_seconds(rest + (latest_share - 1) * final_gap) + Window::together;
+  }
   for (const Pairing& pairing : reading->pairings()) {
     const auto age = static_cast<std::size_t>(open.anchor.index - pairing.index);
     if (age < footprint_bits) open.footprint.set(age);
   }
   if (size_ == max_open) {
     ++overloads_;
-    return;
+    return nullptr;
   }
   open_[size_++] = open;
+  return reading;
 }
 
 void Referee::decide(const Window& window, Time now, MatchSink& sink) noexcept {
@@ -69,16 +100,7 @@ void Referee::decide(const Window& window, Time now, MatchSink& sink) noexcept {
         best = &other;
       }
     }
-    Time held_until = now;
-    if (!all_ || open->overdue > window[open->anchor.index].time) {
-      // A reading that has its closing note gives way only to a clearly better one; one that lacks it, to any.
-      const float margin = best->anchor.step == phrases_[best->phrase].last() ? cost::rival_margin : 0;
-      for (const Open& rival : std::span(open_).first(size_)) {
-        if (rival.overdue > now && rival.cost + margin < best->cost_if_over && same_playing(rival, *best)) {
-          held_until = std::max(held_until, rival.overdue);
-        }
-      }
-    }
+    const Time held_until = hold(*best, now);
     if (held_until > now) {
       open->due = held_until;
     } else {
@@ -86,6 +108,29 @@ void Referee::decide(const Window& window, Time now, MatchSink& sink) noexcept {
     }
   }
   close_if([&](const Open& open) { return !open.may_fire && open.overdue <= now; });
+}
+
+// Until when better readings of the same notes hold this one back.
+Time Referee::hold(const Open& open, Time now) const noexcept {
+  const bool has_ending = open.anchor.step == phrases_[open.phrase].last();
+  if (all_ && has_ending) return now;
+  Time until = now;
+  for (const Open& rival : std::span(open_).first(size_)) {
+    // A phrase whose second half repeats its first must not wait for what would follow the first.
+    if (rival.overdue <= now || 3 * rival.footprint.count() < 2 * open.footprint.count()) continue;
+    if (!same_playing(rival, open)) continue;
+    if (!has_ending) {
+      if (rival.cost < open.cost_if_over) until = std::max(until, rival.overdue);
+    } else if (rival.cost + rival_margin < open.cost_if_over && (!open.closed || now < rival.earliest_close)) {
+      until = std::max(until, std::min(rival.overdue, rival.latest_close));
+    }
+  }
+  return until;
+}
+
+void Referee::cancel(const Window& window, PatternId pattern) noexcept {
+  claims_.cancel(pattern, window.end());
+  close_if([&](const Open& open) { return phrases_[open.phrase].pattern == pattern; });
 }
 
 Time Referee::deadline() const noexcept {
@@ -130,7 +175,11 @@ void Referee::fire(const Window& window, const Open& open, Time now, MatchSink& 
     return stands && same_playing(other, open);
   });
   if (!stands) return;
-  if (!all_) claims_.add(phrase.pattern, reading->pairings());
+  if (all_) {
+    listed_[phrase.pattern] = std::max(listed_[phrase.pattern], open.anchor.index);
+  } else {
+    claims_.add(phrase.pattern, reading->pairings());
+  }
   std::ranges::transform(reading->pairings(), notes_.begin(), [&](const Pairing& one) { return window[one.index]; });
   const float score = std::exp(-cost / (3 * static_cast<float>(phrase.pitches.size())));
   sink.on_match({phrase.pattern, now, open.anchor.index, reading->transpose, reading->tempo, score, phrase.inverted,

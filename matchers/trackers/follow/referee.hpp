@@ -3,6 +3,7 @@
 #include <bitset>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "matchers/core/matcher.hpp"
 #include "matchers/trackers/follow/tracker.hpp"
@@ -17,7 +18,7 @@ class Referee {
   static constexpr std::size_t max_open = 1024;
 
   Referee(std::span<const Phrase> phrases, std::size_t patterns, bool all)
-      : phrases_(phrases), all_(all), claims_(patterns) {}
+      : phrases_(phrases), all_(all), claims_(patterns), listed_(all ? patterns : 0, -1) {}
 
   // The earliest step at which a reading of the phrase can fire or hold back another.
   static int first_step(const Phrase& phrase) noexcept { return phrase.last() - (phrase.may_slip ? 2 : 0); }
@@ -40,7 +41,11 @@ class Referee {
     }
   }
 
-  [[nodiscard]] std::uint64_t work() const noexcept { return tracker_.work(); }
+  // No reading of the pattern that starts with a note heard so far will fire.
+  void cancel(const Window& window, PatternId pattern) noexcept;
+
+  [[nodiscard]] Tracker& tracker() noexcept { return tracker_; }
+  [[nodiscard]] const Claims& claims() const noexcept { return claims_; }
   [[nodiscard]] std::uint64_t overloads() const noexcept { return overloads_; }
 
  private:
@@ -53,12 +58,17 @@ class Referee {
     float cost = 0;
     float cost_if_over = 0;  // should nothing more come
     bool may_fire = false;
+    bool closed = false;    // it has its closing note, at the right pitch
+    Time earliest_close{};  // when its closing note is expected
+    Time latest_close{};
     Time overdue{};                         // when it stops waiting for its next note
     Time due{};                             // when to decide on it: then, or later if it is held back
     std::bitset<footprint_bits> footprint;  // bit n: it uses the note n before its last
   };
 
+  const Reading* open_reading(const Window& window, std::uint32_t phrase, Pairing anchor) noexcept;
   [[nodiscard]] bool same_playing(const Open& a, const Open& b) const noexcept;
+  [[nodiscard]] Time hold(const Open& open, Time now) const noexcept;
   [[nodiscard]] Open* first_due(Time now) noexcept;
   void fire(const Window& window, const Open& open, Time now, MatchSink& sink) noexcept;
   template <typename Test>
@@ -67,6 +77,7 @@ class Referee {
   std::span<const Phrase> phrases_;
   bool all_;
   Claims claims_;
+  std::vector<std::int64_t> listed_;  // with `all`: the last note of each pattern's latest match
   Tracker tracker_;
   std::array<Open, max_open> open_{};
   std::size_t size_ = 0;

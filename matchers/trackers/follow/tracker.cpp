@@ -11,28 +11,48 @@ using namespace std::chrono_literals;
 
 constexpr Time longest_hesitation = 2s;
 
+// What keeps the search small. A path is dropped once it is `beam_width` behind the best at its step, or has spent a
+// burst more than its share of each step.
+constexpr float beam_width = 4.5F;
+constexpr float share_of_a_step = 1.5F;
+constexpr float least_burst = 5;
+constexpr float burst_share = 0.2F;  // of the budget, on top
+constexpr float longest_burst = 14;
+constexpr float leeway_for_cost = 0.2F;  // how much further off its time a note may be, for each unit left to spend
+constexpr int first_candidates = 4;      // notes of about the right pitch that are tried while the tempo is unknown
+
 float seconds(Time time) { return static_cast<float>(time.count()) * 1e-6F; }
-std::uint16_t class_bit(int pitch) { return static_cast<std::uint16_t>(1U << ((pitch + 240) % 12)); }
+
+// Whether the same key was struck a moment before, with a neighbour in between.
+bool ends_a_shake(const Window& window, std::int64_t index) {
+  const Note& note = window[index];
+  bool neighbour = false;
+  for (std::int64_t i = index - 1; i >= window.begin() && note.time - window[i].time < 2 * ornament_gap; --i) {
+    if (window[i].pitch == note.pitch) return neighbour;
+    neighbour = neighbour || std::abs(window[i].pitch - note.pitch) <= 2;
+  }
+  return false;
+}
 
 }  // namespace
 
-const Reading* Tracker::read(const Window& window, const Claims& claims, const Phrase& phrase,
-                             Pairing anchor) noexcept {
+const Reading* Tracker::read(const Window& window, const Claims& claims, const Phrase& phrase, Pairing anchor,
+                             Thrift thrift) noexcept {
   if (anchor.index < window.begin() || window[anchor.index].velocity < phrase.options.min_velocity) return nullptr;
   window_ = &window;
   claims_ = claims.any(phrase.pattern, window) ? &claims : nullptr;
   phrase_ = &phrase;
   anchor_ = anchor;
-  burst_ = cost::burst + cost::burst_share * phrase.budget;
+  burst_ = std::min({thrift.burst, longest_burst, least_burst + burst_share * phrase.budget});
   lowest_step_ = anchor.step + 1;
   best_ = nullptr;
-  best_cost_ = phrase.budget;
+  best_cost_ = std::min(thrift.budget, phrase.budget);
   start(anchor);
   const int longest_stride = phrase.may_slip ? 1 + max_skip : 1;
   for (int step = anchor.step; step >= lowest_step_; --step) {
     Row& row = rows_[step];
     for (const Node& node : std::span(row.nodes).first(row.size)) {
-      if (node.cost > row.best + cost::beam_width) continue;
+      if (node.cost > row.best + beam_width) continue;
       if (step < longest_stride) consider_as_start(node);
       for (int stride = 1; stride <= std::min(step, longest_stride); ++stride) extend(node, step - stride);
     }
@@ -55,10 +75,7 @@ void Tracker::start(Pairing anchor) noexcept {
       node.transpose = static_cast<std::int16_t>(pitch - written - bend);
       node.notes = 1;
       if (!allows(phrase_->options.transpose, node.transpose)) continue;
-      if (bend != 0) {
-        node.cost = cost::bent;
-        (bend > 0 ? node.sharpened : node.flattened) = class_bit(written);
-      }
+      node.cost = node.mode.hear(written, bend, node.transpose, window_->entry(anchor.index).key);
       if (step.size == 1 || gather_chord(node, true)) offer(node);
     }
   }
@@ -66,13 +83,12 @@ void Tracker::start(Pairing anchor) noexcept {
 
 void Tracker::extend(const Node& node, int step) noexcept {
   const int skipped = node.step - step - 1;
-  const float spare = limit(step) - node.cost - static_cast<float>(skipped) * std::min(cost::missed, cost::displaced);
+  const float spare = limit(step) - node.cost - static_cast<float>(skipped) * cost::missed;
   if (spare < 0) return;
   const Step& target = phrase_->steps[step];
   int margin = 0;
   if (target.size == 1 && phrase_->may_slip) {
-    const bool bent_before = ((node.sharpened | node.flattened) & class_bit(target.top)) != 0;
-    margin = spare >= cost::shifted ? 2 : spare >= (bent_before ? cost::bent_again : cost::bent) ? 1 : 0;
+    margin = spare >= cost::shifted ? 2 : spare >= node.mode.cheapest_bend(target.top) ? 1 : 0;
   }
   const int low = std::max(0, phrase_->pitches[target.first] + node.transpose - margin);
   const int high = std::min(Pitch::count - 1, target.top + node.transpose + margin);
@@ -124,15 +140,13 @@ Tracker::Gaps Tracker::gaps_to(const Node& node, int step, float spare) const no
   const float least = known ? node.pace.stretch : 1 / static_cast<float>(range.fastest);
   if (pause > 0s) return {0s, time(most) + pause, 0s, candidates};
   const Time hesitating = stride == 1 && spare >= cost::hesitation ? time(most) + longest_hesitation : 0s;
-  if (!known)
-    return {time(least / 1.5F), time(most * 1.5F), hesitating, static_cast<int>(cost::first_candidates) * stride};
+  if (!known) return {time(least / 1.5F), time(most * 1.5F), hesitating, first_candidates * stride};
   // The less there is to spend, the nearer its time a note must be.
-  const float leeway = node.feel != Feel::straight ? 2.2F : std::min(2.2F, 1.15F + cost::leeway * spare);
+  const float leeway = node.feel != Feel::straight ? 2.2F : std::min(2.2F, 1.15F + leeway_for_cost * spare);
   return {time(least / leeway) - Window::together, time(most * leeway) + Window::together, hesitating, candidates};
 }
 
 void Tracker::try_note(const Node& node, int step, std::int64_t index, bool in_time) noexcept {
-  ++work_;
   const Note& note = (*window_)[index];
   if (note.velocity < phrase_->options.min_velocity) return;
   // Notes struck together are a chord, not two steps, unless the pattern is written that fast.
@@ -165,9 +179,13 @@ void Tracker::try_timings(const Node& node, const Node& next, bool in_time) noex
     const float felt = std::max(1e-3F, to.onset(feel) - from.onset(feel));
     Pace pace = node.pace;
     price += pace.hear(played, felt);
-    if (price + tempo_cost(pace.stretch) * cost::early_tempo > spare) return;
+    // The path pays for its overall speed as it goes.
+    const float for_tempo = phrase_->may_slip ? tempo_cost((node.written + felt) / (node.played + played)) : 0;
+    price += for_tempo - node.for_tempo;
+    if (price > spare) return;
     Node timed = next;
     timed.pace = pace;
+    timed.for_tempo = for_tempo;
     timed.cost += price;
     timed.played += played;
     timed.written += felt;
@@ -175,6 +193,10 @@ void Tracker::try_timings(const Node& node, const Node& next, bool in_time) noex
     timed.feel_known = feel_known;
     try_pitches(timed);
   };
+  // Every other note of a trill would offer a tempo of its own, and crowd out the note that the trill adorns.
+  if (!node.pace.known() && 2 * played < written && written > seconds(2 * ornament_gap) &&
+      ends_a_shake(*window_, next.index))
+    return;
   if (in_time) {
     bool feel_matters = false;
     for (const Feel feel : {Feel::swung, Feel::swung_from_upbeat}) {
@@ -198,24 +220,22 @@ void Tracker::try_timings(const Node& node, const Node& next, bool in_time) noex
 
 void Tracker::try_pitches(Node next) noexcept {
   const Step& step = phrase_->steps[next.step];
-  const int off = step.size > 1 ? 0 : (*window_)[next.index].pitch.number() - step.top - next.transpose;
-  const std::uint16_t bit = class_bit(step.top);
-  const bool bent_before = ((off > 0 ? next.sharpened : next.flattened) & bit) != 0;
-  const float bend = bent_before ? cost::bent_again : cost::bent;
-  const float least = off == 0 ? 0 : std::abs(off) == 1 ? bend : cost::shifted;
+  const Window::Entry& entry = window_->entry(next.index);
+  const int off = step.size > 1 ? 0 : entry.note.pitch.number() - step.top - next.transpose;
+  Mode mode = next.mode;
+  const float bend = std::abs(off) <= 1 ? mode.hear(step.top, off, next.transpose, entry.key) : cost::shifted;
   const auto skipped = static_cast<float>(next.later->step - next.step - 1);
-  if (next.cost + least + skipped * std::min(cost::missed, cost::displaced) > limit(next.step)) return;
+  if (next.cost + std::min(bend, cost::shifted) + skipped * cost::missed > limit(next.step)) return;
   next.cost +=
       link_cost(*window_, *phrase_, {next.index, next.later->earliest, next.step, next.later->step, next.transpose});
-  if (off == 0) return offer(next);
-  if (phrase_->options.transpose == Transpose::any) {
+  if (off != 0 && phrase_->options.transpose == Transpose::any) {
     Node shifted = next;
     shifted.transpose = static_cast<std::int16_t>(next.transpose + off);
     shifted.cost += cost::shifted;
     offer(shifted);
   }
-  if (std::abs(off) == 1) {
-    (off > 0 ? next.sharpened : next.flattened) |= bit;
+  if (std::abs(off) <= 1) {
+    next.mode = mode;
     next.cost += bend;
     offer(next);
   }
@@ -307,19 +327,21 @@ bool Tracker::pay_for_claims(Node& node) const noexcept {
 }
 
 float Tracker::limit(int step) const noexcept {
-  const float share = std::min(best_cost_, burst_ + cost::burst_step * static_cast<float>(anchor_.step - step));
-  return rows_[step].size > 0 ? std::min(share, rows_[step].best + cost::beam_width) : share;
+  const float share = std::min(best_cost_, burst_ + share_of_a_step * static_cast<float>(anchor_.step - step));
+  return rows_[step].size > 0 ? std::min(share, rows_[step].best + beam_width) : share;
 }
 
 void Tracker::consider_as_start(const Node& node) noexcept {
   if (node.later == nullptr && anchor_.step > 0) return;
-  float total = node.cost + static_cast<float>(node.step) * cost::missed_first;
+  float total = node.cost + static_cast<float>(node.step) * cost::missed;
+  if (phrase_->has_rhythm && phrase_->may_slip && node.later != nullptr) {
+    total += entry_cost(*window_, node.index, (*window_)[node.later->index].time - (*window_)[node.index].time);
+  }
   if (node.written > 0) {
     constexpr float grace = 1.02F;  // a playing at the very edge of the range must not fall to rounding
     const float tempo = node.written / node.played;
     const TempoRange& range = phrase_->options.tempo_range;
     if (tempo * grace < range.slowest || tempo > range.fastest * grace) return;
-    total += tempo_cost(tempo);
   }
   if (total < best_cost_ || (best_ == nullptr && total == best_cost_)) {
     best_ = &node;
@@ -349,6 +371,8 @@ void Tracker::write_reading() noexcept {
       recent_written = node->written;
     }
     const Step& step = phrase_->steps[node->step];
+    reading.ends_in_tune = (run > 1 || node == best_) &&
+                           (step.size > 1 || (*window_)[node->index].pitch.number() == step.top + node->transpose);
     const int before = reading.size;
     for (const int written : phrase_->pitches_of(step)) {
       const std::int64_t index = step.size == 1 ? node->index : find_in_chord(*node, written + node->transpose);

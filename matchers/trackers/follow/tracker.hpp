@@ -1,10 +1,12 @@
 #pragma once
 #include <array>
+#include <cmath>
 #include <cstdint>
 
 #include "matchers/core/window.hpp"
 #include "matchers/filters/seed_kernels.hpp"
 #include "matchers/trackers/follow/claims.hpp"
+#include "matchers/trackers/follow/mode.hpp"
 #include "matchers/trackers/follow/phrase.hpp"
 #include "matchers/trackers/follow/reading.hpp"
 #include "matchers/trackers/follow/timing.hpp"
@@ -19,17 +21,20 @@ namespace notecue::follow {
 // of three steps before. Holds scratch space only, and is real-time safe.
 class Tracker {
  public:
-  static constexpr int beam = 8;
+  static constexpr int beam = 6;
   static constexpr int max_skip = 2;     // steps missed in a row, also at the start
   static constexpr int max_reach = 512;  // notes looked back from one step to the one before
   static constexpr int max_candidates = 24;
 
-  // The reading that ends with `anchor`, or null if none is within the phrase's budget, or if going back it spends more
-  // than `burst` ahead of its share. Valid until the next call.
-  const Reading* read(const Window& window, const Claims& claims, const Phrase& phrase, Pairing anchor) noexcept;
+  // Tighter limits than the phrase's own, which make a call cheaper.
+  struct Thrift {
+    float budget;
+    float burst;  // how far a path may spend ahead of its share
+  };
 
-  // Notes tried so far: the measure of work done.
-  [[nodiscard]] std::uint64_t work() const noexcept { return work_; }
+  // The cheapest reading that ends with `anchor`, or null if none is within the budget. Valid until the next call.
+  const Reading* read(const Window& window, const Claims& claims, const Phrase& phrase, Pairing anchor,
+                      Thrift thrift = {INFINITY, INFINITY}) noexcept;
 
  private:
   // A path from the anchor back to one step.
@@ -38,11 +43,11 @@ class Tracker {
     std::int64_t earliest = 0;  // of a chord, the first to arrive
     const Node* later = nullptr;
     float cost = 0;
+    float for_tempo = 0;  // the part of the cost that is for the overall speed
     Pace pace;
     float played = 0;  // the gaps that were in tempo, in seconds, and their written lengths
     float written = 0;
-    std::uint16_t sharpened = 0;  // the phrase's pitch classes heard a semitone up, and down
-    std::uint16_t flattened = 0;
+    Mode mode;
     std::int16_t step = 0;
     std::int16_t transpose = 0;
     std::int16_t notes = 0;
@@ -87,7 +92,6 @@ class Tracker {
   int lowest_step_ = 0;  // rows below it are empty
   const Node* best_ = nullptr;
   float best_cost_ = 0;
-  std::uint64_t work_ = 0;
   std::array<Row, max_pattern_notes> rows_{};
   Reading reading_;
 };

@@ -25,23 +25,23 @@ struct Between {
   ChannelSet channels;  // those that the voice may be on
 };
 
-Between between(const Window& window, const Phrase& phrase, const Link& link) {
+Between between(const Window& window, const PatternOptions& options, const Link& link) {
   const Window::Entry& from = window.entry(link.from);
   const Window::Entry& to = window.entry(link.to);
-  const ChannelSet common = phrase.options.across_channels ? 0 : from.channels & to.channels;
+  const ChannelSet common = options.across_channels ? 0 : from.channels & to.channels;
   return {link.from + 1 + from.mates_after, link.to - to.mates_before, common != 0 ? common : ChannelSet{0xFFFF}};
 }
 
-bool counts(const Window::Entry& entry, const Phrase& phrase, ChannelSet channels) {
-  return (entry.channels & channels) != 0 && entry.note.velocity >= phrase.options.min_velocity;
+bool counts(const Window::Entry& entry, const PatternOptions& options, ChannelSet channels) {
+  return (entry.channels & channels) != 0 && entry.note.velocity >= options.min_velocity;
 }
 
 // A change of channel stitches two voices together if either of them has a note of its own meanwhile. If not, it may
 // be one melody on a split keyboard, a guitar's strings or an MPE controller.
-float channel_cost(const Window& window, const Phrase& phrase, const Link& link) {
+float channel_cost(const Window& window, const PatternOptions& options, const Link& link) {
   const Window::Entry& from = window.entry(link.from);
   const Window::Entry& to = window.entry(link.to);
-  if ((from.channels & to.channels) != 0 || phrase.options.across_channels) return 0;
+  if ((from.channels & to.channels) != 0 || options.across_channels) return 0;
   const std::int64_t end = link.to + to.mates_after;
   for (std::int64_t i = std::max(window.begin(), link.from - from.mates_before); i <= end; ++i) {
     if (i != link.from && i != link.to && (window.entry(i).channels & (from.channels | to.channels)) != 0) {
@@ -89,10 +89,11 @@ float free_link_cost(const Window& window, const Phrase& phrase, const Link& lin
   const int high = std::max(std::max(from, to) + 2, is_short ? phrase.highest + link.transpose : from);
   int wrong = link.to_step - link.from_step - 1;  // a wrong note in a missed one's place is paid for once
   float total = static_cast<float>(wrong) * cost::missed;
-  const Between notes = between(window, phrase, link);
+  const Between notes = between(window, phrase.options, link);
   for (std::int64_t i = notes.begin; i < notes.end; ++i) {
     const int pitch = pitch_at(window, i);
-    if (pitch < low || pitch > high || !counts(window.entry(i), phrase, notes.channels) || wrong-- > 0) continue;
+    if (pitch < low || pitch > high || !counts(window.entry(i), phrase.options, notes.channels) || wrong-- > 0)
+      continue;
     const int written = pitch - link.transpose;
     if (has_pitch(phrase.pitches_of(phrase.steps[link.from_step]), written) ||
         has_pitch(phrase.pitches_of(phrase.steps[link.to_step]), written)) {
@@ -105,80 +106,134 @@ float free_link_cost(const Window& window, const Phrase& phrase, const Link& lin
   return total;
 }
 
-float touch_cost(const Window::Entry& from, const Window::Entry& to) {
-  float total = cost::loudness * static_cast<float>(std::max(0, std::abs(from.note.velocity - to.note.velocity) - 10));
-  if (from.release != never) {
-    const Time gap = to.note.time - from.note.time;
-    if (from.release - to.note.time > gap / 2 + Window::together) total += cost::held_over;
-    if (from.release - from.note.time < gap / 3) total += cost::detached;
-  }
-  return total;
-}
+// What lies around a link: notes on its channels within a fifth of its line.
+struct Company {
+  int count = 0;           // those struck with its ends too
+  int intruders = 0;       // those close to the line, an ornament counting as one
+  int after_release = 0;   // of the intruders, those struck once the first key was up, when the voice was free to move
+  bool step_away = false;  // one of them is within a step of the first note
+};
 
-float timed_link_cost(const Window& window, const Phrase& phrase, const Link& link) {
-  const int from = pitch_at(window, link.from);
-  const int to = pitch_at(window, link.to);
-  const int low = std::min(from, to) - static_cast<int>(cost::zone);
-  const int high = std::max(from, to) + static_cast<int>(cost::zone);
-  const int skipped = link.to_step - link.from_step - 1;
-  const Between notes = between(window, phrase, link);
-  int intruders = 0;
-  int others = 0;
-  int quick_ones = 0;
+Company company_of(const Window& window, const PatternOptions& options, const Link& link) {
+  const Window::Entry& start = window.entry(link.from);
+  const Window::Entry& end = window.entry(link.to);
+  const int from = start.note.pitch.number();
+  const int to = end.note.pitch.number();
+  const int low = std::min(from, to) - 7;
+  const int high = std::max(from, to) + 7;
+  const std::uint64_t zone = zone_of(to - from);
+  const Between notes = between(window, options, link);
+  Company company;
   int restrikes = 0;
-  Time latest = window[link.from].time;
-  int found = 0;  // skipped steps that were played after all, out of time
-  for (std::int64_t i = notes.begin; i < notes.end; ++i) {
-    if (!counts(window.entry(i), phrase, notes.channels)) continue;
-    const int pitch = pitch_at(window, i);
-    if (found < skipped && pitch == phrase.steps[link.from_step + 1 + found].top + link.transpose) ++found;
-    ++others;
-    if (pitch < low || pitch > high) continue;
-    ++intruders;
-    // An ornament: quick notes that stay within a step of the note that they follow or lead into.
-    const bool quick = window[i].time - latest < ornament_gap || window[link.to].time - window[i].time < ornament_gap;
-    quick_ones += quick && (std::abs(pitch - from) <= 2 || std::abs(pitch - to) <= 2) ? 1 : 0;
-    restrikes += pitch == from ? 1 : 0;
-    latest = window[i].time;
+  int neighbours = 0;
+  bool quick = false;
+  Time latest = start.note.time;
+  for (std::int64_t i = std::max(window.begin(), link.from - start.mates_before); i <= link.to + end.mates_after; ++i) {
+    const int pitch = *window.pitches_from(i);
+    if (pitch < low || pitch > high || i == link.from || i == link.to) continue;
+    if (!counts(window.entry(i), options, notes.channels)) continue;
+    ++company.count;
+    if (i < notes.begin || i >= notes.end) continue;
+    const Time time = window[i].time;
+    if ((zone & zone_bit(pitch - to)) == 0) continue;
+    ++company.intruders;
+    company.after_release += start.release == never || time + Window::together > start.release ? 1 : 0;
+    company.step_away = company.step_away || std::abs(pitch - from) <= 2;
+    if (std::abs(pitch - from) > 3) continue;
+    ++(pitch == from ? restrikes : neighbours);
+    quick = quick || time - latest < ornament_gap;
+    latest = time;
   }
   // A trill or mordent comes back to its note, which a run does not.
-  const bool ornamented = restrikes > 0 && quick_ones > 1;
-  if (ornamented) {
-    intruders -= quick_ones;
-    others -= quick_ones;
+  if (restrikes > 0 && neighbours >= restrikes && quick) {
+    return {0, company.intruders - (restrikes + neighbours - 1), 0, false};
   }
-  float total = static_cast<float>(skipped - found) * cost::missed + static_cast<float>(found) * cost::displaced;
-  if (ornamented) total += cost::ornament;
-  if (intruders > skipped) total += cost::intruder * rough_log2(static_cast<float>(1 + intruders - skipped));
-  if (others > skipped) total += cost::crowd * rough_log2(static_cast<float>(1 + others - skipped));
-  return total + touch_cost(window.entry(link.from), window.entry(link.to));
+  return company;
+}
+
+// Where other notes could be the voice, touch tells which are: one voice is joined up and about evenly loud.
+float touch_cost(const Window::Entry& from, const Window::Entry& to) {
+  const float total =
+      cost::loudness * static_cast<float>(std::max(0, std::abs(from.note.velocity - to.note.velocity) - 10));
+  const Time leeway = std::max<Time>(3 * Window::together, (to.note.time - from.note.time) * 3 / 10);
+  const float soft = cost::soft * static_cast<float>(std::max(0, from.recent_velocity - from.note.velocity));
+  return total + soft +
+         (from.release != never && std::chrono::abs(from.release - to.note.time) > leeway ? cost::not_legato : 0);
+}
+
+float timed_link_cost(const Window& window, const PatternOptions& options, const Link& link) {
+  const Company company = company_of(window, options, link);
+  const Window::Entry& start = window.entry(link.from);
+  // A wrong note in a missed one's place is paid for once.
+  const int missed = link.to_step - link.from_step - 1;
+  float total = cost::missed * static_cast<float>(missed);
+  const auto log_beyond_missed = [&](int count) {
+    return rough_log2(static_cast<float>(1 + std::max(0, count - missed)));
+  };
+  total += cost::intruder * log_beyond_missed(company.intruders);
+  if (company.count <= missed) return total;
+  total += cost::intruder_after_release * log_beyond_missed(company.after_release);
+  total += company.step_away && missed == 0 ? cost::step_away : 0;
+  return total + cost::common * rough_log2(1.0F + start.recent_strikes) + touch_cost(start, window.entry(link.to));
 }
 
 }  // namespace
 
 float link_cost(const Window& window, const Phrase& phrase, const Link& link) noexcept {
-  return channel_cost(window, phrase, link) +
-         (phrase.has_rhythm ? timed_link_cost(window, phrase, link) : free_link_cost(window, phrase, link));
+  const float channel = channel_cost(window, phrase.options, link);
+  if (!phrase.has_rhythm) return channel + free_link_cost(window, phrase, link);
+  // A few notes are too little for rhythm alone to tell them from a run.
+  return channel +
+         (phrase.may_slip ? timed_link_cost(window, phrase.options, link) : free_link_cost(window, phrase, link) / 2);
+}
+
+float link_cost(const Window& window, std::int64_t from, std::int64_t to) noexcept {
+  static constexpr PatternOptions usual;
+  const Link link{from, to, 0, 1};
+  return channel_cost(window, usual, link) + timed_link_cost(window, usual, link);
+}
+
+float burial_cost(const Window& window, std::int64_t index) noexcept {
+  const Window::Entry& entry = window.entry(index);
+  int above = 0;
+  int around = 0;
+  const std::int64_t end = index + entry.mates_after;
+  for (std::int64_t i = std::max(window.begin(), index - entry.mates_before); i <= end; ++i) {
+    const int offset = window[i].pitch - entry.note.pitch;
+    // An octave doubles the tune.
+    if (i == index || (window.entry(i).channels & entry.channels) == 0 || std::abs(offset) >= 12) continue;
+    ++around;
+    above += offset > 0 ? 1 : 0;
+  }
+  return (above > 0 ? cost::buried : 0) + (around > 1 ? cost::in_chord : 0);
 }
 
 float burial_cost(const Window& window, const Phrase& phrase, std::int64_t index, int transpose) noexcept {
+  if (phrase.has_rhythm && phrase.may_slip) return burial_cost(window, index);
   const Window::Entry& entry = window.entry(index);
   const int pitch = entry.note.pitch.number();
-  int above = 0;
-  int below = 0;
-  int far_above = 0;
-  // An octave doubles the tune. Without rhythm, what lies above the whole pattern is the other hand.
-  const int high = phrase.has_rhythm ? pitch + 11 : std::min(pitch + 11, phrase.highest + transpose);
+  // What lies above the whole pattern is the other hand.
+  const int high = std::min(pitch + 11, phrase.highest + transpose);
   const std::int64_t end = index + entry.mates_after;
   for (std::int64_t i = std::max(window.begin(), index - entry.mates_before); i <= end; ++i) {
     const int other = pitch_at(window, i);
-    far_above += other > pitch + 12 ? 1 : 0;
-    if (!counts(window.entry(i), phrase, entry.channels)) continue;
-    above += other > pitch && other <= high ? 1 : 0;
-    below += other < pitch && other >= pitch - 11 ? 1 : 0;
+    if (other > pitch && other <= high && counts(window.entry(i), phrase.options, entry.channels)) {
+      return phrase.has_rhythm ? free_buried / 2 : free_buried;
+    }
   }
-  if (!phrase.has_rhythm) return above > 0 ? free_buried : 0;
-  return (above > 0 ? cost::buried : 0) + (above + below > 1 ? cost::in_chord : 0) + (far_above > 0 ? cost::under : 0);
+  return 0;
+}
+
+float entry_cost(const Window& window, std::int64_t index, Time gap) noexcept {
+  const Window::Entry& entry = window.entry(index);
+  const Time breath = std::min<Time>(gap, std::chrono::milliseconds(500)) * 13 / 10;
+  for (std::int64_t i = index - 1 - entry.mates_before; i >= window.begin(); --i) {
+    if (entry.note.time - window[i].time >= breath) break;
+    if (std::abs(window[i].pitch - entry.note.pitch) <= 2 && (window.entry(i).channels & entry.channels) != 0) {
+      return cost::mid_run;
+    }
+  }
+  return 0;
 }
 
 }  // namespace notecue::follow

@@ -1,0 +1,419 @@
+// What `follow` does for a musician. Phrases are written as MIDI numbers; 60 is middle C.
+#include <catch2/catch.hpp>
+
+#include "tests/support/matching.hpp"
+#include "tests/support/player.hpp"
+
+namespace notecue::test {
+namespace {
+using namespace std::chrono_literals;
+using Pitches = std::vector<int>;
+using Chords = std::vector<Pitches>;
+
+std::vector<Note> even(const Pitches& pitches, Time gap = 300ms, Time start = 1s) {
+  std::vector<Note> notes;
+  for (const int pitch : pitches) notes.push_back({start + gap * std::ssize(notes), Pitch(pitch)});
+  return notes;
+}
+
+std::vector<Note> struck(const Chords& chords, Time roll, Time gap = 600ms) {
+  std::vector<Note> notes;
+  for (int i = 0; i < std::ssize(chords); ++i) notes = together(notes, even(chords[i], roll, 1s + gap * i));
+  return notes;
+}
+
+Pattern pattern_of(const std::vector<Note>& notes, bool has_rhythm = true) {
+  Pattern pattern;
+  pattern.has_rhythm = has_rhythm;
+  for (const Note& note : notes) pattern.notes.push_back({note.time - notes.front().time, note.pitch});
+  return pattern;
+}
+
+Pattern typed(const Pitches& pitches) { return pattern_of(even(pitches, 500ms), false); }
+
+std::vector<Note> exactly(const Pattern& pattern, Time start = 1s, int transpose = 0, double tempo = 1) {
+  Random random;
+  return play(pattern, {.start = start, .transpose = transpose, .tempo = tempo, .unevenness = 0}, random);
+}
+
+std::vector<Note> delayed_from(std::vector<Note> notes, std::size_t first, Time by) {
+  for (Note& note : std::span(notes).subspan(first)) note.time += by;
+  return notes;
+}
+
+std::size_t fires(const Pattern& pattern, const std::vector<Note>& notes) { return scan({pattern}, notes).size(); }
+
+void check_fires_on_last(const Pattern& pattern, const std::vector<Note>& notes) {
+  const auto found = scan({pattern}, notes);
+  REQUIRE(found.size() == 1);
+  CHECK(found[0].at == notes.back().time);
+}
+
+const Pitches arpeggio{60, 64, 67, 72};
+
+// The subject of Bach's "little" fugue in G minor, to its third bar.
+Pattern theme() {
+  const Pitches pitches{67, 74, 70, 69, 67, 70, 69, 67, 66, 69, 62, 67, 62, 69};
+  const std::vector<int> quavers{0, 2, 4, 7, 8, 9, 10, 11, 12, 13, 14, 16, 17, 18};
+  Pattern pattern;
+  for (std::size_t i = 0; i < pitches.size(); ++i) pattern.notes.push_back({quavers[i] * 300ms, Pitch(pitches[i])});
+  return pattern;
+}
+
+}  // namespace
+
+TEST_CASE("a playing gives one match, on its closing note, with its key, tempo and notes") {
+  const auto notes = exactly(theme(), 1s, -5, 1.25);
+  const auto found = scan({theme()}, notes);
+  REQUIRE(found.size() == 1);
+  CHECK(found[0].at == notes.back().time);
+  CHECK(found[0].last == 13);
+  CHECK(found[0].transpose == -5);
+  CHECK(found[0].tempo == Approx(1.25).epsilon(0.001));
+  CHECK(found[0].score > 0.99);
+  CHECK(found[0].notes == notes);
+}
+
+TEST_CASE("a clean playing of any length fires at half to double tempo, also over a left hand") {
+  Random random(1);
+  for (const std::size_t length : {4, 5, 6, 7, 8, 10, 12, 16, 32, 100, 256}) {
+    for (const double tempo : {0.5, 1.0, 2.0}) {
+      for (const bool has_rhythm : {true, false}) {
+        CAPTURE(length, tempo, has_rhythm);
+        Pattern tune = generated_tune(random, length);
+        tune.has_rhythm = has_rhythm;
+        tune.options.transpose = Transpose::none;
+        const auto notes = play(tune, {.tempo = tempo, .unevenness = 0.5}, random);
+        check_fires_on_last(tune, notes);
+        check_fires_on_last(tune, together(notes, left_hand(0s, notes.back().time, 330ms)));
+      }
+    }
+  }
+  check_fires_on_last(pattern_of(even({60, 67})), even({62, 69}, 200ms));
+  check_fires_on_last(typed({60, 67}), even({62, 69}, 1s));
+}
+
+TEST_CASE("an immediate repeat gives another match, and a doubling in octaves does not") {
+  for (const Pattern& pattern :
+       {theme(), typed(arpeggio), typed({60, 60, 60}), pattern_of(even({60, 67, 60, 67, 60, 67, 60, 67}))}) {
+    const auto once = exactly(pattern);
+    const auto twice = together(once, exactly(pattern, once.back().time + 300ms));
+    const auto found = scan({pattern}, twice);
+    REQUIRE(found.size() == 2);
+    CHECK(found[0].at == once.back().time);
+    CHECK(found[1].at == twice.back().time);
+    CHECK(fires(pattern, together(once, exactly(pattern, 1010ms, -24))) == 1);
+  }
+  CHECK(fires(theme(), together(exactly(theme()), exactly(theme(), 1s, 12))) == 1);
+  CHECK(fires(typed(arpeggio), even({48, 52, 55, 60, 64, 67, 72})) == 2);
+}
+
+TEST_CASE("overlapping playings in two voices give one match each") {
+  const auto found = scan({theme()}, together(exactly(theme()), exactly(theme(), 2200ms, -17)));
+  REQUIRE(found.size() == 2);
+  CHECK(found[0].transpose == 0);
+  CHECK(found[1].transpose == -17);
+}
+
+TEST_CASE("transpose allows any key, the written one, or its octaves") {
+  for (Pattern pattern : {theme(), typed(arpeggio)}) {
+    for (const int shift : {0, 1, -1, 7, 12, -24}) {
+      for (const Transpose rule : {Transpose::any, Transpose::none, Transpose::octaves}) {
+        CAPTURE(shift, rule, pattern.notes.size());
+        pattern.options.transpose = rule;
+        const bool expected = rule == Transpose::any || shift == 0 || (rule == Transpose::octaves && shift % 12 == 0);
+        CHECK(fires(pattern, exactly(pattern, 1s, shift)) == (expected ? 1 : 0));
+      }
+    }
+  }
+}
+
+TEST_CASE("a short pattern without rhythm does the obvious") {
+  const Pattern pattern = typed(arpeggio);
+  SECTION("it fires") {
+    for (const Time gap : {60ms, 300ms, 2000ms}) check_fires_on_last(pattern, even(arpeggio, gap));
+    check_fires_on_last(pattern, delayed_from(even(arpeggio, 100ms), 2, 1800ms));
+    for (const Time gap : {125ms, 250ms, 500ms}) {
+      check_fires_on_last(pattern, together(even(arpeggio, 1500ms), left_hand(0s, 5500ms, gap)));
+    }
+    check_fires_on_last(pattern,
+                        together(even(arpeggio, 500ms), even({48, 55, 52, 55, 48, 55, 52, 55, 48, 55}, 250ms, 0s)));
+    check_fires_on_last(pattern, struck({{48, 52, 55, 60}, {48, 52, 55, 64}, {48, 52, 55, 67}, {48, 52, 55, 72}}, 3ms));
+    for (const Pitches& slipped : Chords{{60, 65, 64, 67, 72},
+                                         {60, 64, 65, 67, 72},
+                                         {60, 62, 64, 67, 72},
+                                         {60, 64, 66, 67, 72},
+                                         {60, 64, 67, 71, 72},
+                                         {60, 64, 67, 74, 72},
+                                         {60, 64, 65, 64, 67, 72}}) {
+      CAPTURE(slipped);
+      check_fires_on_last(pattern, even(slipped));
+    }
+  }
+  SECTION("it does not fire") {
+    CHECK(fires(pattern, even(arpeggio, 2300ms)) == 0);
+    for (const Pitches& other : Chords{{60, 64, 67},
+                                       {60, 67, 72},
+                                       {64, 67, 72},
+                                       {60, 63, 67, 72},
+                                       {60, 67, 64, 72},
+                                       {60, 62, 64, 65, 67, 69, 71, 72},
+                                       {60, 62, 64, 67, 69, 72},
+                                       {60, 61, 62, 63, 64, 65, 66, 67, 68, 69, 70, 71, 72}}) {
+      CAPTURE(other);
+      CHECK(fires(pattern, even(other, 80ms)) + fires(pattern, even(other, 400ms)) == 0);
+    }
+    CHECK(fires(pattern, struck({arpeggio, arpeggio, arpeggio, arpeggio}, 2ms)) == 0);
+    CHECK(fires(typed({60, 62, 65, 67}), even({59, 60, 62, 64, 65, 67})) == 0);
+    CHECK(fires(typed({60, 64}), even({60, 62, 64})) == 0);
+  }
+}
+
+TEST_CASE("a four-note cue must be played right, and a theme may slip") {
+  const Pattern cue = pattern_of(even({67, 60, 64, 62}));
+  CHECK(fires(cue, even({67, 60, 63, 62})) == 0);
+  CHECK(fires(cue, even({67, 60, 64})) == 0);
+  CHECK(fires(cue, delayed_from(even({67, 60, 64, 62}), 2, 900ms)) == 0);
+  Random random(2);
+  for (const Slip slip : {Slip::wrong, Slip::missed, Slip::extra, Slip::corrected, Slip::hesitation}) {
+    for (int take = 0; take < 30; ++take) {
+      CAPTURE(slip, take);
+      CHECK(fires(theme(), play(theme(), {.slips = 1, .slip = slip}, random)) == 1);
+    }
+  }
+  auto half = exactly(theme());
+  half.resize(9);
+  CHECK(fires(theme(), half) == 0);
+}
+
+TEST_CASE("a closing note that never comes is decided in silence, unless it is required") {
+  auto notes = exactly(theme());
+  const Time expected = notes.back().time;
+  notes.pop_back();
+  Stream stream(PatternSet::compile({theme()}));
+  Collector collector;
+  for (const Note& note : notes) stream.push(note, collector);
+  const Time deadline = stream.deadline();
+  CHECK(deadline > expected);
+  CHECK(deadline < expected + 250ms);
+  stream.advance(deadline, collector);
+  CHECK(collector.found.empty());
+  stream.advance(deadline + 5s, collector);
+  REQUIRE(collector.found.size() == 1);
+  CHECK(collector.found[0].at == deadline);
+  CHECK(collector.found[0].last == 12);
+  CHECK(stream.deadline() == never);
+
+  Pattern strict = theme();
+  strict.options.require_last = true;
+  CHECK(fires(strict, notes) == 0);
+  CHECK(fires(strict, together(notes, even({70}, 0s, expected))) == 0);
+  check_fires_on_last(strict, exactly(strict));
+}
+
+TEST_CASE("another voice's note just before the closing note does not fire it early") {
+  const auto notes = exactly(theme());
+  for (const int pitch : {68, 69, 70})
+    check_fires_on_last(theme(), together(notes, even({pitch}, 0s, notes.back().time - 170ms)));
+}
+
+TEST_CASE("within, max_extra, min_velocity and tempo_range tighten a pattern") {
+  for (Pattern pattern : {theme(), typed(arpeggio)}) {
+    const auto notes = exactly(pattern);
+    const Time length = pattern.notes.back().onset;
+    SECTION("within, " + std::to_string(notes.size()) + " notes") {
+      pattern.options.within = length;
+      CHECK(fires(pattern, notes) == 1);
+      CHECK(fires(pattern, exactly(pattern, 1s, 0, 0.6)) == 0);
+    }
+    SECTION("max_extra, " + std::to_string(notes.size()) + " notes") {
+      const auto with_two = together(notes, even({30, 31}, 20ms, notes[notes.size() / 2].time + 100ms));
+      pattern.options.max_extra = 2;
+      CHECK(fires(pattern, with_two) == 1);
+      pattern.options.max_extra = 1;
+      CHECK(fires(pattern, with_two) == 0);
+    }
+    SECTION("min_velocity, " + std::to_string(notes.size()) + " notes") {
+      pattern.options.min_velocity = notes[0].velocity;
+      CHECK(fires(pattern, notes) == 1);
+      ++pattern.options.min_velocity;
+      CHECK(fires(pattern, notes) == 0);
+    }
+  }
+  Pattern pattern = theme();
+  pattern.options.tempo_range = {0.8, 1.25};
+  for (const double tempo : {0.8, 1.0, 1.25}) CHECK(fires(pattern, exactly(pattern, 1s, 0, tempo)) == 1);
+  for (const double tempo : {0.7, 1.4}) CHECK(fires(pattern, exactly(pattern, 1s, 0, tempo)) == 0);
+  for (const double tempo : {0.25, 4.0}) CHECK(fires(theme(), exactly(theme(), 1s, 0, tempo)) == 1);
+}
+
+TEST_CASE("sensitivity sets how much a playing may slip") {
+  Pattern pattern = theme();
+  std::vector<std::size_t> counts;
+  for (const double sensitivity : {0.0, 0.5, 1.0}) {
+    pattern.options.sensitivity = sensitivity;
+    check_fires_on_last(pattern, exactly(pattern));
+    Random random(3);
+    counts.push_back(0);
+    for (int take = 0; take < 60; ++take) counts.back() += fires(pattern, play(pattern, {.slips = 4}, random));
+  }
+  CHECK(counts[0] < counts[1]);
+  CHECK(counts[1] < counts[2]);
+}
+
+TEST_CASE("a free pause may last up to max_pause") {
+  for (Pattern pattern : {theme(), typed(arpeggio), pattern_of(even({67, 67, 67, 63, 65, 65, 65, 62}))}) {
+    const std::size_t after = pattern.notes.size() / 2;
+    const auto notes = exactly(pattern);
+    pattern.options.transpose = Transpose::none;
+    CHECK(fires(pattern, delayed_from(notes, after, 8s)) == 0);
+    pattern.notes[after].after_pause = true;
+    for (const Time pause : {0s, 1s, 8s}) check_fires_on_last(pattern, delayed_from(notes, after, pause));
+    CHECK(fires(pattern, delayed_from(notes, after, 12s)) == 0);
+    pattern.options.max_pause = 30s;
+    const auto long_pause = delayed_from(notes, after, 25s);
+    check_fires_on_last(pattern, together(long_pause, left_hand(0s, long_pause.back().time, 200ms)));
+  }
+}
+
+TEST_CASE("a chord matches in any order within spread, and may be the whole pattern") {
+  Pattern chord = pattern_of(struck({{60, 64, 67}}, 0ms), GENERATE(true, false));
+  Pitches order{60, 64, 67};
+  do {
+    for (const Time roll : {0ms, 45ms}) check_fires_on_last(chord, even(order, roll));
+  } while (std::ranges::next_permutation(order).found);
+  CHECK(fires(chord, even({60, 64, 67}, 80ms)) == 0);
+  CHECK(fires(chord, even({60, 64}, 5ms)) == 0);
+  CHECK(fires(chord, even({60, 63, 67}, 5ms)) == 0);
+  CHECK(fires(chord, even({60, 61, 62, 63, 64, 65, 66, 67}, 1ms)) == 0);
+  CHECK(fires(chord, even({48, 52, 55, 60, 64, 67}, 3ms)) == 1);
+  CHECK(fires(chord, struck({{60, 64, 67}, {60, 64, 67}, {62, 66, 69}}, 4ms, 150ms)) == 3);
+  chord.options.spread = 200ms;
+  CHECK(fires(chord, even({60, 64, 67}, 80ms)) == 1);
+}
+
+TEST_CASE("chords follow each other in a pattern") {
+  const Chords cadence{{60, 64, 67}, {60, 65, 69}, {59, 62, 67}, {60, 64, 67}};
+  const Pattern pattern = pattern_of(struck(cadence, 0ms), GENERATE(true, false));
+  check_fires_on_last(pattern, struck({{67, 60, 64}, {69, 65, 60}, {62, 59, 67}, {64, 67, 60}}, 30ms));
+  CHECK(fires(pattern, struck({{67}, {69}, {67}, {67}}, 0ms)) == 0);
+
+  const Chords hymn{{60, 64}, {62, 65}, {64, 67}, {65, 69}, {59, 67}, {60, 72}, {62, 71}, {64, 67, 72}};
+  Chords thinner = hymn;
+  thinner[3] = {69};
+  check_fires_on_last(pattern_of(struck(hymn, 0ms)), struck(hymn, 30ms));
+  check_fires_on_last(pattern_of(struck(hymn, 0ms)), struck(thinner, 10ms));
+}
+
+TEST_CASE("only keys struck count, however long they are held") {
+  // C and E sound on through the G and the C, but were struck too long before.
+  CHECK(fires(typed(arpeggio), delayed_from(even(arpeggio), 2, 3s)) == 0);
+  auto releases = even(arpeggio);
+  for (Note& note : releases) note.velocity = 0;
+  CHECK(fires(typed(arpeggio), releases) == 0);
+}
+
+TEST_CASE("a theme is heard as a musician would play it") {
+  const Pattern pattern = theme();
+  auto notes = exactly(pattern);
+  Random random(4);
+  SECTION("in the major") {
+    for (Note& note : notes) note.pitch = note.pitch == Pitch(70) ? Pitch(71) : note.pitch;
+  }
+  SECTION("as a tonal answer") {
+    notes = exactly(pattern, 1s, 7);
+    notes[1].pitch = Pitch(79);
+  }
+  SECTION("with a trill on a long note") {
+    notes = together(notes, even({72, 70, 72, 70, 72, 70, 72, 70}, 95ms, notes[2].time + 95ms));
+  }
+  SECTION("with a breath") { notes = delayed_from(notes, 11, 900ms); }
+  SECTION("with a fermata") { notes = delayed_from(notes, 3, 1900ms); }
+  SECTION("slowing to half its speed") { notes = play(pattern, {.final_tempo = 0.5}, random); }
+  SECTION("swung") {
+    for (Note& note : notes) note.time += (note.time - 1s) % 600ms == 300ms ? 100ms : 0ms;
+  }
+  SECTION("as the top of rolled chords") {
+    for (const std::size_t top : {0, 2, 4, 10, 13})
+      notes = together(notes, even({43, 50, 58}, 30ms, exactly(pattern)[top].time - 90ms));
+  }
+  const auto found = scan({pattern}, notes);
+  REQUIRE(found.size() == 1);
+  CHECK(found[0].at == notes.back().time);
+}
+
+TEST_CASE("a melody stitched together from two channels is no playing") {
+  Pattern pattern = theme();
+  auto notes = exactly(pattern);
+  for (std::size_t i = 0; i < notes.size(); ++i) notes[i].channel = 1 + i % 2;
+  // Alone, it may be one melody on a guitar's strings.
+  check_fires_on_last(pattern, notes);
+  auto others = exactly(pattern, 1100ms, -30);
+  others.pop_back();
+  for (std::size_t i = 0; i < others.size(); ++i) others[i] = {others[i].time, Pitch(40), 64, notes[i].channel};
+  CHECK(fires(pattern, together(notes, others)) == 0);
+  pattern.options.across_channels = true;
+  check_fires_on_last(pattern, together(notes, others));
+}
+
+TEST_CASE("an inversion fires only if asked for, and says so") {
+  Pattern pattern = theme();
+  auto upside_down = exactly(pattern);
+  for (Note& note : upside_down) note.pitch = Pitch(2 * 67 - note.pitch.number() + 3);
+  CHECK(fires(pattern, upside_down) == 0);
+  pattern.options.inversion = true;
+  const auto found = scan({pattern}, together(upside_down, exactly(pattern, 20s)));
+  REQUIRE(found.size() == 2);
+  CHECK(found[0].inverted);
+  CHECK(found[0].transpose == 3);
+  CHECK_FALSE(found[1].inverted);
+}
+
+TEST_CASE("progress tells how far a playing is, until it is over or overdue") {
+  for (const Pattern& pattern : {theme(), typed(arpeggio)}) {
+    const auto notes = exactly(pattern, 1s, 2);
+    Stream stream(PatternSet::compile({pattern}));
+    Counter counter;
+    for (int i = 0; i + 1 < std::ssize(notes); ++i) {
+      stream.push(notes[i], counter);
+      stream.push({notes[i].time + 100ms, Pitch(30)}, counter);
+      const Progress progress = stream.progress(0);
+      CHECK(progress.notes == (i == 0 ? 0 : i + 1));
+      if (i == 0) continue;
+      CHECK(progress.transpose == 2);
+      CHECK(progress.start == 1s);
+      CHECK(progress.overdue > notes[i + 1].time);
+      CHECK(stream.progress(0, progress.overdue + 10s).notes == 0);
+    }
+    stream.push(notes.back(), counter);
+    CHECK(counter.count == 1);
+    CHECK(stream.progress(0).notes <= 3);
+  }
+}
+
+TEST_CASE("a cancelled playing does not fire, and the next one does") {
+  for (const Pattern& pattern : {theme(), typed(arpeggio)}) {
+    const auto notes = together(exactly(pattern), exactly(pattern, 10s));
+    for (std::size_t after = 0; after + 1 < pattern.notes.size(); ++after) {
+      Stream stream(PatternSet::compile({pattern}));
+      Collector collector;
+      for (std::size_t i = 0; i < notes.size(); ++i) {
+        stream.push(notes[i], collector);
+        if (i == after) stream.cancel(0);
+      }
+      stream.finish(collector);
+      REQUIRE(collector.found.size() == 1);
+      CHECK(collector.found[0].at == notes.back().time);
+    }
+  }
+}
+
+TEST_CASE("with `all`, every closing note is listed once") {
+  const auto notes = together(exactly(theme()), exactly(theme(), 1s, 12));
+  const auto found = scan({theme()}, notes, {.all = true});
+  REQUIRE(found.size() == 2);
+  CHECK(found[0].last == 26);
+  CHECK(found[1].last == 27);
+}
+
+}  // namespace notecue::test
