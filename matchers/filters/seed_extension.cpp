@@ -22,7 +22,16 @@ constexpr float forgiven = 1.5F;  // of a link's cost, where a wrong note may st
 constexpr float share_of_a_step = 1.4F;  // what the walk may spend on each, on average
 constexpr float steps_for_cost = 0.5F;   // good steps that each unit spent cancels
 constexpr float share_needed = 0.45F;    // of the phrase in good steps, to convince
-constexpr float most_needed = 9;
+constexpr float most_needed = 7;
+
+// Whether a clean playing, at half to double tempo, has a link from the step before to this one.
+bool has_link(const follow::Phrase& phrase, int step) {
+  const follow::Step& from = phrase.steps[step - 1];
+  const follow::Step& to = phrase.steps[step];
+  const double gap = to.onset() - from.onset();
+  return gap / 2 > to_seconds(Window::together) && gap * 2 < to_seconds(SeedLinks::longest_gap) &&
+         std::abs(to.top - from.top) <= SeedLinks::widest_interval;
+}
 
 }  // namespace
 
@@ -35,7 +44,8 @@ float extend(const Window& window, const SeedLinks& links, const follow::Phrase&
   float spent = off == 0 ? 0 : bent;
   const int longest_stride = phrase.may_slip ? 3 : 1;
   const float enough = std::min(most_needed, share_needed * static_cast<float>(phrase.last()));
-  while (step > 0 && static_cast<float>(guess.step - step) - steps_for_cost * spent < enough) {
+  float good_steps = 0;
+  while (step > 0 && good_steps < most_needed) {
     struct {
       float price;
       const SeedLinks::Link* link = nullptr;
@@ -66,18 +76,21 @@ float extend(const Window& window, const SeedLinks& links, const follow::Phrase&
       }
     }
     if (step < longest_stride && static_cast<float>(step) * missed <= best.price) break;
-    if (best.link == nullptr) return -1;
+    // Past a step that has no link even in a clean playing, only the tracker can tell.
+    if (best.link == nullptr && spent < 1 && !has_link(phrase, step)) break;
+    if (best.link == nullptr) return good_steps >= enough ? good_steps : -1;
     spent += best.price;
     index -= best.link->back;
     pitch -= best.link->interval;
     step -= best.stride;
     if (std::abs(best.error) < 0.5F) guess.log_stretch += best.error / 4;
     // Two notes off by the same amount: the key has shifted.
-    const bool shifted = best.off == off;
-    guess.transpose += shifted ? off : 0;
-    off = shifted ? 0 : best.off;
+    const bool new_key = best.off == off;
+    guess.transpose += new_key ? off : 0;
+    off = new_key ? 0 : best.off;
+    good_steps = std::max(good_steps, static_cast<float>(guess.step - step) - steps_for_cost * spent);
   }
-  return std::max(0.0F, static_cast<float>(guess.step - step) - steps_for_cost * spent);
+  return good_steps;
 }
 
 }  // namespace notecue

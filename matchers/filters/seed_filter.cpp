@@ -10,7 +10,7 @@ namespace {
 
 // The two links of a seed must sound like one voice.
 constexpr int most_intruders = 2;
-constexpr float dearest_triple = 4;
+constexpr float dearest_triple = 3;
 // How far an extension may spend ahead of its share: from a seed, and from an ending, which may itself be a slip.
 constexpr float seed_burst = 3;
 constexpr float ending_burst = 3.5F;

@@ -12,10 +12,10 @@ using follow::Step;
 
 // Shorter phrases have too few seeds to be sure of one, and are cheap to track.
 constexpr int fewest_steps = 6;
-constexpr int short_steps = 9;
+constexpr int short_steps = 15;
 // Seeds end in the later part of a phrase, where enough lies before them to check.
-constexpr float seeds_from = 0.45F;
-constexpr int most_seed_steps = 12;
+constexpr float seeds_from = 0.4F;
+constexpr int most_seed_steps = 20;
 constexpr int most_absent = 3;       // of a seed's context
 constexpr float tempo_doubt = 0.1F;  // how far a seed's span may misjudge the tempo
 
@@ -69,8 +69,8 @@ bool SeedIndex::Builder::add_seed(const Phrase& phrase, std::uint32_t id, std::a
   }
   const float first_gap = b.onset() - a.onset();
   const float second_gap = c.onset() - b.onset();
-  // At double tempo such notes would be heard as struck together, and at half tempo as unrelated.
-  if (std::min(first_gap, second_gap) < 0.075F || std::max(first_gap, second_gap) > 4) return false;
+  // Such notes may be heard as struck together, or as unrelated.
+  if (std::min(first_gap, second_gap) < 0.05F || std::max(first_gap, second_gap) > 4) return false;
   const int columns = std::min(SeedContexts::columns, steps[0]);
   for (int column = 0; column < columns; ++column) {
     const Step& earlier = phrase.steps[steps[0] - 1 - column];

@@ -10,7 +10,6 @@ namespace notecue {
 
 void SeedLinks::add(const Window& window) noexcept {
   using namespace std::chrono_literals;
-  constexpr Time longest_gap = 10s;
   constexpr int most_intruders = 4;
   constexpr float dearest = 6;
   const std::int64_t newest = window.end() - 1;

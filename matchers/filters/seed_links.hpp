@@ -13,6 +13,7 @@ class SeedLinks {
  public:
   static constexpr int max_links = 14;
   static constexpr int widest_interval = 24;
+  static constexpr Time longest_gap = std::chrono::seconds(10);
   static constexpr int reach = 64;    // notes that a link may span
   static constexpr int memory = 512;  // notes whose links are kept
 

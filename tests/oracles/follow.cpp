@@ -38,7 +38,7 @@ struct Search {
     if (off != 0 && path.step != phrase.last()) {
       Path shifted = path;
       shifted.transpose += off;
-      shifted.cost += cost::shifted;
+      shifted.cost += shift_cost(path.step);
       go_on(shifted);
     }
     if (std::abs(off) == 2) return;

@@ -6,13 +6,15 @@ namespace notecue::follow::cost {
 
 // Pitch.
 inline constexpr float missed = 5.0F;
+inline constexpr float missed_last = 6.5F;
 inline constexpr float missed_in_chord = 2.5F;  // also a foreign note inside a chord
 inline constexpr float bent = 2.8F;             // a semitone off
 inline constexpr float bent_to_key = 1.9F;      // where the written note is foreign to the key that is sounding
 inline constexpr float bent_again = 1.1F;       // as that pitch class was before
 inline constexpr float unbent = 0.3F;           // as written, though that pitch class was bent before
-inline constexpr float shifted = 3.7F;          // the rest is a step or two away, as in a tonal answer
-inline constexpr float shared = 3.0F;           // a note that an earlier match of the pattern used
+inline constexpr float shifted = 3.5F;          // the rest is a step or two away, as in a tonal answer
+inline constexpr float shifted_early = 3.1F;
+inline constexpr float shared = 3.0F;  // a note that an earlier match of the pattern used
 
 // Time.
 inline constexpr float timing_weight = 1.9F;
@@ -26,14 +28,14 @@ inline constexpr float swing = 3.0F;
 
 // Voice.
 inline constexpr float other_channel = 8.0F;
-inline constexpr float intruder = 0.9F;                // each doubling of the notes in between, close to the line
+inline constexpr float intruder = 1.2F;                // each doubling of the notes in between, close to the line
 inline constexpr float intruder_after_release = 0.4F;  // more, of those that come once the key is up
 inline constexpr float step_away = 0.25F;              // the voice could have gone on by step
 inline constexpr float buried = 0.15F;
 inline constexpr float in_chord = 0.2F;
 inline constexpr float mid_run = 2.6F;
 // These count only where other notes are near, so a solo may be as detached or uneven as it likes.
-inline constexpr float common = 0.1F;  // each doubling of how often the pitch has just been struck
+inline constexpr float common = 0.05F;  // each doubling of how often the pitch has just been struck
 inline constexpr float not_legato = 0.25F;
 inline constexpr float loudness = 0.02F;  // each unit of velocity between neighbours, past 10
 inline constexpr float soft = 0.045F;     // each unit of velocity under the recent mean

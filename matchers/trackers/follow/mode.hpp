@@ -5,6 +5,9 @@
 
 namespace notecue::follow {
 
+// What it costs to go on in a key a step or two away, after this step. A tonal answer does so among its first notes.
+inline float shift_cost(int step) noexcept { return step <= 3 ? cost::shifted_early : cost::shifted; }
+
 // Which of a phrase's pitch classes a path has heard a semitone up or down. A change of mode, or the phrase moved to
 // another degree of the scale, bends the same notes the same way throughout, and towards the key that is sounding.
 // A slip does neither, and costs more.

@@ -19,7 +19,7 @@ constexpr float doubtful = 6;
 
 float cost_if_over(const Phrase& phrase, const Reading& reading, int step) {
   return reading.cost + static_cast<float>(reading.awaited) * cost::missed_in_chord +
-         static_cast<float>(phrase.last() - step) * cost::missed;
+         static_cast<float>(phrase.last() - step) * cost::missed_last;
 }
 
 }  // namespace

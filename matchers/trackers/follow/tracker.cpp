@@ -15,10 +15,11 @@ constexpr Time longest_hesitation = 2s;
 // burst more than its share of each step.
 constexpr float beam_width = 4.5F;
 constexpr float share_of_a_step = 1.5F;
-constexpr float least_burst = 5;
+constexpr float least_burst = 4;
 constexpr float burst_share = 0.2F;  // of the budget, on top
 constexpr float longest_burst = 14;
 constexpr float leeway_for_cost = 0.2F;  // how much further off its time a note may be, for each unit left to spend
+constexpr float widest_leeway = 3;       // as a factor of its expected gap
 constexpr int first_candidates = 4;      // notes of about the right pitch that are tried while the tempo is unknown
 
 float seconds(Time time) { return static_cast<float>(time.count()) * 1e-6F; }
@@ -88,7 +89,7 @@ void Tracker::extend(const Node& node, int step) noexcept {
   const Step& target = phrase_->steps[step];
   int margin = 0;
   if (target.size == 1 && phrase_->may_slip) {
-    margin = spare >= cost::shifted ? 2 : spare >= node.mode.cheapest_bend(target.top) ? 1 : 0;
+    margin = spare >= shift_cost(step) ? 2 : spare >= node.mode.cheapest_bend(target.top) ? 1 : 0;
   }
   const int low = std::max(0, phrase_->pitches[target.first] + node.transpose - margin);
   const int high = std::min(Pitch::count - 1, target.top + node.transpose + margin);
@@ -142,7 +143,8 @@ Tracker::Gaps Tracker::gaps_to(const Node& node, int step, float spare) const no
   const Time hesitating = stride == 1 && spare >= cost::hesitation ? time(most) + longest_hesitation : 0s;
   if (!known) return {time(least / 1.5F), time(most * 1.5F), hesitating, first_candidates * stride};
   // The less there is to spend, the nearer its time a note must be.
-  const float leeway = node.feel != Feel::straight ? 2.2F : std::min(2.2F, 1.15F + leeway_for_cost * spare);
+  const float leeway =
+      node.feel != Feel::straight ? widest_leeway : std::min(widest_leeway, 1.15F + leeway_for_cost * spare);
   return {time(least / leeway) - Window::together, time(most * leeway) + Window::together, hesitating, candidates};
 }
 
@@ -223,15 +225,15 @@ void Tracker::try_pitches(Node next) noexcept {
   const Window::Entry& entry = window_->entry(next.index);
   const int off = step.size > 1 ? 0 : entry.note.pitch.number() - step.top - next.transpose;
   Mode mode = next.mode;
-  const float bend = std::abs(off) <= 1 ? mode.hear(step.top, off, next.transpose, entry.key) : cost::shifted;
+  const float bend = std::abs(off) <= 1 ? mode.hear(step.top, off, next.transpose, entry.key) : shift_cost(next.step);
   const auto skipped = static_cast<float>(next.later->step - next.step - 1);
-  if (next.cost + std::min(bend, cost::shifted) + skipped * cost::missed > limit(next.step)) return;
+  if (next.cost + std::min(bend, shift_cost(next.step)) + skipped * cost::missed > limit(next.step)) return;
   next.cost +=
       link_cost(*window_, *phrase_, {next.index, next.later->earliest, next.step, next.later->step, next.transpose});
   if (off != 0 && phrase_->options.transpose == Transpose::any) {
     Node shifted = next;
     shifted.transpose = static_cast<std::int16_t>(next.transpose + off);
-    shifted.cost += cost::shifted;
+    shifted.cost += shift_cost(next.step);
     offer(shifted);
   }
   if (std::abs(off) <= 1) {

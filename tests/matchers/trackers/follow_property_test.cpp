@@ -66,7 +66,8 @@ TEST_CASE("the tracker finds the reading that trying every pairing finds") {
       // The beam gives up paths that start badly, so it is held to those that are well within the budget.
       if (cheapest > 0.7F * phrase.budget) continue;
       ++readings;
-      same += reading != nullptr && reading->cost <= cheapest + 0.01F ? 1 : 0;
+      REQUIRE(reading != nullptr);
+      same += reading->cost <= cheapest + 0.01F ? 1 : 0;
     }
   }
   CHECK(readings > 200);
