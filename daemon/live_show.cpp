@@ -1,81 +1,301 @@
 #include "daemon/live_show.hpp"
 
+#include <fmt/core.h>
+
+#include "config/show/address.hpp"
+#include "config/text.hpp"
 #include "daemon/system/clock.hpp"
 
 namespace notecue {
 namespace {
 
-// So that sockets and signals are served during a flood.
-constexpr int events_a_turn = 64;
-// A loss is told at once; those that follow it are added up for this long.
-constexpr Time between_loss_reports = std::chrono::seconds(1);
+using namespace std::chrono_literals;
 
-std::unique_ptr<EventServer> open_server(const Show& show, EventLoop& loop, Reports& reports) {
-  if (!show.server.listen) return nullptr;
-  return std::make_unique<EventServer>(loop, *show.server.listen, show.file.string(), reports);
+// So that sockets and signals are served during a flood.
+constexpr std::size_t events_a_turn = 64;
+// A loss is told at once; those that follow it are added up for this long.
+constexpr Time between_loss_reports = 1s;
+// Events and commands wait while a reload's new outputs connect.
+constexpr Time patience_for_new_outputs = 250ms;
+
+template <class Configs>
+std::vector<std::string> names_of(const Configs& configs) {
+  std::vector<std::string> names;
+  names.reserve(configs.size());
+  for (const auto& config : configs) names.push_back(config.name);
+  return names;
+}
+
+JsonLine outline_json(const Stage& stage) {
+  const Show& show = stage.show;
+  JsonLine json;
+  json.count("patterns", stage.script->roles.size());
+  json.texts("inputs", names_of(show.inputs)).texts("outputs", names_of(show.outputs));
+  return show.server.listen ? json.text("listen", to_string(*show.server.listen)) : json;
+}
+
+std::string outline_text(const Stage& stage) {
+  const Show& show = stage.show;
+  return fmt::format("{}, {}, {}{}", count_of(stage.script->roles.size(), "pattern"),
+                     count_of(show.inputs.size(), "input"), count_of(show.outputs.size(), "output"),
+                     show.server.listen ? ", events on " + to_string(*show.server.listen) : "");
+}
+
+// The script has its own copy.
+void drop_patterns(Show& show) {
+  std::vector<Pattern>().swap(show.patterns);
+  std::vector<PatternRule>().swap(show.rules);
 }
 
 }  // namespace
 
-LiveShow::LiveShow(const Show& show, bool json, EventLoop& loop)
+LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
     : loop_(loop),
-      server_(open_server(show, loop, reports_)),
+      server_(loop, show.server.listen, show.file.string(), reports_),
       publisher_(
-          json,
-          [this](std::string_view line) {
-            if (server_) server_->publish(line);
+          options.json,
+          [this](std::string_view line, std::string_view kind, std::uint64_t seq) {
+            server_.publish(line, kind, seq);
+            recorder_.add_event(kind, line);
           },
-          reports_),
-      events_(reports_),
-      dispatcher_(show.outputs, events_, reports_),
-      opener_(matcher_bell_, reports_),
-      engine_(PatternSet::compile(show.patterns), dispatcher_, reports_) {
-  for (const InputConfig& config : show.inputs) {
-    engine_.add_input(config.name, config.filter, *inputs_.emplace_back(opener_.open(config)).feed);
-  }
-  loop_.on_readable(reports_.bell().descriptor(), [this] {
-    reports_.bell().answer();
-    if (publish_some()) reports_.bell().ring();
-    publish_losses();
+          reports_) {
+  std::vector<std::string> opened;
+  stage_ = std::make_unique<Stage>(std::move(show), nullptr, Stage::Wiring{opener_, switchboard_, reports_}, opened);
+  const auto plan = sender_.prepare(stage_->show);
+  sender_.adopt(*plan, monotonic_now());
+  sender_.commit(plan);
+  drop_patterns(stage_->show);
+  recorder_.configure(stage_->show.record);
+  state_file_.configure(stage_->show);
+  const auto resumed = options.fresh ? std::nullopt : state_file_.load(script());
+  const Standing standing = resumed.value_or(Standing(script()));
+  state_file_.save(script(), standing);
+
+  server_.on_line([this](std::string_view line, Caller& caller, const Answer& answer) {
+    take_command(line, caller, *this, answer);
   });
-  const Time now = monotonic_now();
-  for (const Input& input : inputs_) {
-    if (input.start) input.start(now);
-  }
-  matcher_.emplace(engine_, matcher_bell_, reports_);
-  publisher_.ready(show);
+  loop_.on_readable(reports_.bell().descriptor(), [this] { attend(); });
+  started_ = monotonic_now();
+  stage_->begin(nullptr, started_);
+  stage_->engine->start(standing);
+  matcher_.emplace(*stage_->engine, sender_, switchboard_, matcher_bell_, reports_);
+
+  JsonLine ready;
+  ready.text("version", NOTECUE_VERSION).add(outline_json(*stage_));
+  const std::string* scene = script().scene_name(standing.scene);
+  if (scene != nullptr) ready.text("scene", *scene);
+  publisher_.publish("ready", resumed ? ready.flag("resumed", true) : ready);
+  publisher_.publish(
+      Remark{false, "ready: " + outline_text(*stage_) + (scene ? ", in scene " + in_quotes(*scene) : "")});
+  tend_files();
+  heartbeat_ = script().events.heartbeat;
+  beat(heartbeat_series_);
 }
 
 void LiveShow::stop(Time patience) {
-  matcher_.reset();
-  while (publish_some()) {
+  stopped_ = true;
+  matcher_->stop();
+  sender_.close(patience);
+  attend();
+  while (publish_some(events_a_turn)) {
   }
+  state_file_.close(std::max<Time>(patience, 2s));
+  recorder_.close(std::max<Time>(patience, 2s));
+  publish_some(0);
   holding_losses_ = false;
   publish_losses();
-  if (server_) loop_.run_until([this] { return server_->flushed(); }, monotonic_now() + patience);
+  loop_.run_until([this] { return server_.flushed(); }, monotonic_now() + patience);
   publisher_.flush(patience);
 }
 
-bool LiveShow::publish_some() {
-  const auto publish = [this](const auto& event) { publisher_.publish(event); };
-  for (const Notice& notice : reports_.take_notices()) std::visit(publish, notice);
-  for (int count = 0; count < events_a_turn; ++count) {
-    const auto event = events_.pop();
-    if (!event) return false;
-    std::visit(publish, *event);
+void LiveShow::obey(const Command& command, const Done& done) {
+  if (refuses(done)) return;
+  ask(command, [this, command, done](const Snapshot& snapshot) {
+    const Script& obeyed = *stage_->script;
+    if (command.verb == Verb::mute || command.verb == Verb::unmute || command.verb == Verb::reset) {
+      JsonLine json;
+      const bool is_one = command.pattern != no_pattern;
+      if (is_one) json.text("pattern", obeyed.name_of(command.pattern));
+      publisher_.publish("mute", json.flag("muted", command.verb == Verb::mute));
+      reports_.info(fmt::format("{} {}", verb_names[static_cast<std::size_t>(command.verb)],
+                                is_one ? in_quotes(obeyed.name_of(command.pattern)) : "all"));
+    }
+    JsonLine fields;
+    if (const std::string* scene = obeyed.scene_name(snapshot.standing.scene)) fields.text("scene", *scene);
+    done(fields, "");
+  });
+}
+
+void LiveShow::reload(const Done& done) {
+  if (!refuses(done)) reloader_.request(done);
+}
+
+void LiveShow::status(const Done& done) {
+  if (refuses(done)) return;
+  ask({}, [this, done](const Snapshot& snapshot) {
+    done(status_json(*stage_->script, snapshot, ledger(), sender_.health()), "");
+  });
+}
+
+void LiveShow::install(std::unique_ptr<Stage>& fresh) {
+  const Show& show = fresh->show;
+  const auto plan = sender_.prepare(show, patience_for_new_outputs);
+  server_.move_to(show.server.listen, show.file.string());
+  recorder_.configure(show.record);
+  incoming_ = std::move(fresh);
+  drop_patterns(incoming_->show);
+  const auto change_over = [this, &stage = *incoming_, plan](Engine*& engine, Time now) {
+    sender_.adopt(*plan, now);
+    stage.begin(engine, now);
+    engine = &*stage.engine;
+  };
+  // By then the events that point into the old stage have been published.
+  const auto then = [this, plan] {
+    sender_.commit(plan);
+    std::map<std::string, InputChange> states;
+    for (std::size_t index = 0; index < incoming_->inputs.size(); ++index) {
+      const std::uint32_t before = incoming_->handover->inputs[index];
+      if (before != no_index)
+        states[incoming_->show.inputs[index].name] = ledger_.inputs[stage_->show.inputs[before].name];
+    }
+    ledger_.inputs = std::move(states);
+    stage_.swap(incoming_);
+    state_file_.configure(stage_->show);
+    if (std::exchange(heartbeat_, stage_->script->events.heartbeat) != heartbeat_) beat(++heartbeat_series_);
+    reloader_.retire(std::move(incoming_));
+  };
+  matcher_->post({change_over, then});
+}
+
+void LiveShow::on_reloaded(const std::string& error, const std::vector<std::string>& opened) {
+  JsonLine json;
+  json.flag("ok", error.empty());
+  if (error.empty()) {
+    ++ledger_.reloads;
+    publisher_.publish("reload", json.add(outline_json(*stage_)));
+    publisher_.publish(Remark{false, "reloaded: " + outline_text(*stage_)});
+  } else {
+    publisher_.publish("reload", json.text("error", error));
+    publisher_.publish(Remark{true, "not reloaded, so the old show goes on: " + error});
+  }
+  for (InputChange& change : std::exchange(held_changes_, {})) {
+    if (error.empty() || std::ranges::count(opened, change.source) == 0) publish(std::move(change));
+  }
+}
+
+bool LiveShow::refuses(const Done& done) const {
+  if (!stopped_ && asking_ < MatcherThread::most_errands / 2) return false;
+  done({}, stopped_ ? "the daemon is stopping." : "too many commands are waiting. Send it again.");
+  return true;
+}
+
+void LiveShow::ask(std::optional<Command> command, std::function<void(const Snapshot&)> then) {
+  const auto snapshot = std::make_shared<Snapshot>(script());
+  const auto work = [this, command, snapshot](Engine*& engine, Time now) {
+    if (command) engine->obey(*command, now);
+    snapshot->take(*engine, switchboard_.tally());
+  };
+  ++asking_;
+  matcher_->post({work, [this, snapshot, then = std::move(then)] {
+                    --asking_;
+                    state_file_.save(*stage_->script, snapshot->standing);
+                    if (then) then(*snapshot);
+                  }});
+}
+
+const Ledger& LiveShow::ledger() {
+  ledger_.uptime = monotonic_now() - started_;
+  ledger_.subscribers = server_.subscribers();
+  return ledger_;
+}
+
+void LiveShow::attend() {
+  reports_.bell().answer();
+  const auto done = matcher_->take_done();
+  // An errand's events are all in the queue, so a queue's worth is sure to include them.
+  if (publish_some(done.empty() ? events_a_turn : EventQueue::capacity)) reports_.bell().ring();
+  for (const MatcherThread::Errand& errand : done) errand.then();
+  if (!stopped_) {
+    if (asking_ == 0 && std::exchange(revision_asked_, matcher_->revision()) != revision_asked_) ask({}, {});
+    // The inputs' last words about a reload come before its end.
+    if (reloader_.is_due()) {
+      publish_some(0);
+      reloader_.tend();
+    }
+  }
+  publish_losses();
+  recorder_.flush();
+}
+
+bool LiveShow::publish_some(std::size_t most) {
+  for (const Notice& notice : reports_.take_notices()) take(notice);
+  Trace trace;
+  std::size_t traces = 0;
+  for (; traces < Switchboard::trace_capacity && switchboard_.pop_trace(trace); ++traces) recorder_.add(trace);
+  for (std::size_t count = 0; count < most; ++count) {
+    const auto event = switchboard_.pop_event();
+    if (!event) return traces == Switchboard::trace_capacity;
+    if (const auto* finished = std::get_if<FinishedEvent>(&*event)) {
+      InputChange change{*finished->source, InputState::finished, "the file has ended"};
+      if (reloader_.is_busy()) {
+        held_changes_.push_back(std::move(change));
+      } else {
+        publish(std::move(change));
+      }
+    } else {
+      publisher_.publish(*event);
+    }
   }
   return true;
 }
 
+void LiveShow::take(const Notice& notice) {
+  if (const auto* command = std::get_if<OscCommand>(&notice)) return take_command(*command, *this);
+  if (const auto* remark = std::get_if<Remark>(&notice)) return publisher_.publish(*remark);
+  if (const auto* output = std::get_if<OutputChange>(&notice)) return publisher_.publish(*output);
+  if (reloader_.is_busy()) return held_changes_.push_back(std::get<InputChange>(notice));
+  publish(std::get<InputChange>(notice));
+}
+
+void LiveShow::publish(InputChange change) {
+  change.source = std::string(stage_->input_name(change.source));
+  publisher_.publish(change);
+  ledger_.inputs[change.source] = change;
+}
+
 void LiveShow::publish_losses() {
   if (holding_losses_) return;
-  const std::vector<Loss> losses = reports_.take_losses();
+  std::vector<Loss> losses = reports_.take_losses();
   if (losses.empty()) return;
-  for (const Loss& loss : losses) publisher_.publish(loss);
+  for (Loss& loss : losses) {
+    if (loss.what == "notes" || loss.what == "packets") loss.name = std::string(stage_->input_name(loss.name));
+    ledger_.dropped += loss.count;
+    publisher_.publish(loss);
+  }
   holding_losses_ = true;
   loop_.after(between_loss_reports, [this] {
     holding_losses_ = false;
     publish_losses();
+  });
+}
+
+void LiveShow::tend_files() {
+  if (stopped_) return;
+  recorder_.flush();
+  recorder_.tend();
+  state_file_.tend(monotonic_now());
+  loop_.after(1s, [this] { tend_files(); });
+}
+
+// It goes by the matcher thread, so it stops if that does.
+void LiveShow::beat(std::uint64_t series) {
+  if (heartbeat_ == Time::zero()) return;
+  loop_.after(heartbeat_, [this, series] {
+    if (stopped_ || series != heartbeat_series_) return;
+    ask({}, [this, series](const Snapshot& snapshot) {
+      publisher_.publish("heartbeat", heartbeat_json(*stage_->script, snapshot, ledger()));
+      beat(series);
+    });
   });
 }
 

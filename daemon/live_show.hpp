@@ -2,44 +2,85 @@
 #include <optional>
 
 #include "daemon/control/event_server.hpp"
+#include "daemon/control/reloader.hpp"
+#include "daemon/control/status.hpp"
+#include "daemon/cues/sender.hpp"
+#include "daemon/cues/state_file.hpp"
 #include "daemon/engine/matcher_thread.hpp"
-#include "daemon/inputs/input_opener.hpp"
-#include "daemon/outputs/dispatcher.hpp"
 #include "daemon/outputs/publisher.hpp"
+#include "daemon/record/recorder.hpp"
 
 namespace notecue {
 
 // A show at work. A note's way is
-//   an input's thread -> LiveFeed -> the matcher thread: Engine, Dispatcher, UDP -> EventQueue -> the loop: Publisher
-// and nothing on it waits for what comes after. This class belongs to the loop's thread.
-class LiveShow {
+//   an input's thread -> LiveFeed -> the matcher thread: Engine, Switchboard, Sender -> the loop: Publisher, Recorder
+// and nothing on it waits for what comes after. Commands go the other way, as errands for the matcher thread.
+// This class belongs to the loop's thread.
+class LiveShow final : public Controls, Reloader::Host {
  public:
+  struct Options {
+    bool json = false;
+    bool fresh = false;  // do not resume
+  };
+
   // Opens everything, publishes `ready` and starts matching. Throws InputError.
-  LiveShow(const Show& show, bool json, EventLoop& loop);
+  LiveShow(Show show, Options options, EventLoop& loop);
 
   // Every input is a file that has ended.
-  [[nodiscard]] bool finished() const noexcept { return matcher_ && matcher_->finished(); }
+  [[nodiscard]] bool finished() const noexcept { return matcher_->finished() && !reloader_.is_busy(); }
   // Stops matching and delivers the events still on their way. Decisions not yet due are never made.
   void stop(Time patience);
 
+  [[nodiscard]] const Script& script() const override { return *(incoming_ ? incoming_ : stage_)->script; }
+  [[nodiscard]] const std::string& token() const override { return stage_->show.server.token; }
+  void obey(const Command& command, const Done& done) override;
+  void reload(const Done& done) override;
+  void status(const Done& done) override;
+
  private:
+  [[nodiscard]] const Stage& stage() const override { return *stage_; }
+  void install(std::unique_ptr<Stage>& fresh) override;
+  void on_reloaded(const std::string& error, const std::vector<std::string>& opened) override;
+
+  // Answers `done` if a command cannot be taken now.
+  bool refuses(const Done& done) const;
+  // Has the matcher thread obey the command, if there is one, and tell how things then stand.
+  void ask(std::optional<Command> command, std::function<void(const Snapshot&)> then);
+  const Ledger& ledger();
+  void attend();
   // True if there may be more.
-  bool publish_some();
+  bool publish_some(std::size_t most);
+  void take(const Notice& notice);
+  void publish(InputChange change);
   void publish_losses();
+  void tend_files();
+  void beat(std::uint64_t series);
 
   // Each member may use those above it.
   EventLoop& loop_;
   Reports reports_;
-  std::unique_ptr<EventServer> server_;
+  EventServer server_;
+  Recorder recorder_{reports_};
+  StateFile state_file_{reports_};
   Publisher publisher_;
-  EventQueue events_;
-  Dispatcher dispatcher_;
+  Sender sender_{reports_};
+  Switchboard switchboard_{sender_, reports_};
   Doorbell matcher_bell_;
-  InputOpener opener_;
-  std::vector<Input> inputs_;
-  Engine engine_;
+  InputOpener opener_{matcher_bell_, reports_};
+  std::unique_ptr<Stage> stage_;
+  std::unique_ptr<Stage> incoming_;  // while the matcher thread is being asked to change over to it
+  Reloader reloader_{*this, {opener_, switchboard_, reports_}};
   std::optional<MatcherThread> matcher_;
+
+  Ledger ledger_;
+  std::vector<InputChange> held_changes_;  // during a reload, which may open inputs in vain
+  Time started_{};
+  std::uint64_t revision_asked_ = 0;
+  std::size_t asking_ = 0;
+  Time heartbeat_{};
+  std::uint64_t heartbeat_series_ = 0;
   bool holding_losses_ = false;
+  bool stopped_ = false;
 };
 
 }  // namespace notecue

@@ -92,6 +92,16 @@ void sort_notes(std::vector<TrackNote>& notes) {
   }
 }
 
+// A program change or a pedal comes before the notes at its time.
+void sort_events(MidiFile& file) {
+  sort_notes(file.notes);
+  std::ranges::stable_sort(file.asides, {}, &Aside::time);
+  const auto time_of = [](const TrackNote& entry) { return entry.note.time; };
+  for (Aside& aside : file.asides) {
+    aside.before = std::ranges::lower_bound(file.notes, aside.time, {}, time_of) - file.notes.begin();
+  }
+}
+
 class Reader {
  public:
   Reader(std::string_view bytes, const std::string& name) : bytes_(bytes), name_(name) {}
@@ -109,8 +119,14 @@ class Reader {
     if (damage_ && warn) warn(place(damage_->at) + ": " + damage_->what + ". Notes may be missing or wrong.");
 
     const TempoMap map(std::move(tempos_), divisor_);
-    for (TrackNote& entry : file_.notes) entry.note.time = map.time_of(entry.note.time.count());
-    sort_notes(file_.notes);
+    // A take that a sequencer has split into tracks is a file like any other.
+    if (tracks != 1) file_.take_origin.reset();
+    const auto time_of = [&](Time ticks) {
+      return file_.take_origin.value_or(Time::zero()) + map.time_of(ticks.count());
+    };
+    for (TrackNote& entry : file_.notes) entry.note.time = time_of(entry.note.time);
+    for (Aside& aside : file_.asides) aside.time = time_of(aside.time);
+    if (!file_.take_origin) sort_events(file_);
     return std::move(file_);
   }
 
@@ -274,6 +290,12 @@ class Reader {
     const std::uint32_t kind = status >> 4U;
     const auto data = take(kind == 0xC || kind == 0xD ? 1 : 2);
     if (!data) return false;
+    if (kind == 0xB || kind == 0xC) {
+      const auto byte = [&](std::size_t at) {
+        return static_cast<std::uint8_t>(big_endian(data->substr(at, 1)) & 0x7FU);
+      };
+      file_.asides.push_back({Time(tick_), file_.notes.size(), static_cast<std::uint8_t>(status), byte(0), byte(1)});
+    }
     if (kind != 0x8 && kind != 0x9) return true;
     const std::uint32_t key = big_endian(data->substr(0, 1));
     const std::uint32_t velocity = kind == 0x8 ? 0 : big_endian(data->substr(1));
@@ -286,8 +308,19 @@ class Reader {
     return true;
   }
 
+  void read_take_mark(std::string_view words) {
+    constexpr std::int64_t latest_origin = std::int64_t{1} << 60;
+    const auto version = parse_number<int>(take_word(words));
+    const auto origin = parse_number<std::int64_t>(take_word(words));
+    if (version == take_version && origin && *origin >= 0 && *origin < latest_origin) {
+      file_.take_origin = Time(*origin);
+    } else {
+      damage(at_, "it is a recording of a version that this notecue does not know");
+    }
+  }
+
   bool read_meta_event() {
-    constexpr std::uint32_t track_name = 0x03, track_end = 0x2F, set_tempo = 0x51;
+    constexpr std::uint32_t text = 0x01, track_name = 0x03, marker = 0x06, track_end = 0x2F, set_tempo = 0x51;
     const auto kind = take_byte();
     if (!kind || *kind == track_end) {
       at_ = std::min(at_ + 1, end_);
@@ -297,6 +330,11 @@ class Reader {
     if (!data) return false;
     if (*kind == track_name && file_.track_names.back().empty()) {
       file_.track_names.back() = trimmed(data->substr(0, data->find('\0')));
+    } else if (*kind == text && data->starts_with(take_mark)) {
+      read_take_mark(data->substr(take_mark.size()));
+    } else if (*kind == marker && file_.take_origin && data->starts_with(command_mark)) {
+      file_.asides.push_back(
+          {Time(tick_), file_.notes.size(), 0, 0, 0, std::string(data->substr(command_mark.size()))});
     } else if (*kind == set_tempo && !in_frames_) {
       const std::uint32_t tempo = data->size() < 3 ? 0 : big_endian(data->substr(0, 3));
       if (tempo == 0) {

@@ -1,9 +1,11 @@
 #pragma once
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "config/formats/aside.hpp"
 #include "config/warn.hpp"
 #include "matchers/core/note.hpp"
 
@@ -19,8 +21,11 @@ struct TrackNote {
 struct MidiFile {
   std::vector<std::string> track_names;  // one for each track, in no known encoding; empty if it has none
   // Strikes and releases, by time. At one time: releases, strikes, then the releases of those same strikes, each by
-  // pitch and then channel. The tracks of a format 2 file follow one another.
+  // pitch and then channel. The tracks of a format 2 file follow one another. A take keeps the order that it was heard
+  // in.
   std::vector<TrackNote> notes;
+  std::vector<Aside> asides;        // by time
+  std::optional<Time> take_origin;  // if it is a take: its start on the source's clock, already added to every time
 };
 
 bool looks_like_midi(std::string_view bytes);

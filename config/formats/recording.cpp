@@ -23,6 +23,8 @@ Recording recording_of(MidiFile midi, std::string name) {
   Recording recording;
   recording.name = std::move(name);
   recording.track_names = std::move(midi.track_names);
+  recording.asides = std::move(midi.asides);
+  recording.take_origin = midi.take_origin;
   recording.notes.reserve(midi.notes.size());
   recording.tracks.reserve(midi.notes.size());
   for (const TrackNote& entry : midi.notes) {

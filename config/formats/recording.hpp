@@ -2,9 +2,11 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "config/formats/aside.hpp"
 #include "config/warn.hpp"
 #include "matchers/core/note.hpp"
 
@@ -23,6 +25,9 @@ struct Recording {
   // Of a MIDI file: each track's name, and for each note the index of its track.
   std::vector<std::string> track_names;
   std::vector<std::uint32_t> tracks;
+  std::vector<Aside> asides;
+  // Of a take: its start on the source's clock. Its one track is named after the input.
+  std::optional<Time> take_origin;
 
   [[nodiscard]] bool is_row() const noexcept { return line != 0; }
 };

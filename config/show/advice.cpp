@@ -8,7 +8,9 @@
 #include <unordered_map>
 
 #include "config/formats/pitch_name.hpp"
+#include "config/show/overlap.hpp"
 #include "config/show/pattern_keys.hpp"
+#include "config/show/rule_advice.hpp"
 #include "config/text.hpp"
 #include "matchers/core/tolerance.hpp"
 
@@ -151,10 +153,11 @@ constexpr std::array pattern_checks{too_short,        too_little_time, too_loud,
 // Finds an earlier pattern that one and the same playing would fire.
 class Twins {
  public:
-  Remark remark_on(const Pattern& pattern) {
+  Remark remark_on(const Pattern& pattern, const Show& show) {
     std::vector<const Pattern*>& alike = by_shape_[shape_of(pattern)];
     for (const Pattern* other : alike) {
       if (!share_a_key(pattern, *other) || !share_a_rhythm(pattern, *other)) continue;
+      if (!fire_together(show, &pattern - show.patterns.data(), other - show.patterns.data())) continue;
       return fmt::format("is {} pattern {}, so one playing fires both. Remove one, or tell them apart",
                          pattern.notes[0].pitch == other->notes[0].pitch ? "identical to" : "a transposition of",
                          in_quotes(other->name));
@@ -238,8 +241,9 @@ std::vector<Advice> advise(const Show& show) {
     };
     for (const auto check : pattern_checks) say(check(pattern, show));
     say(too_loose(pattern, chances[&pattern - show.patterns.data()]));
-    say(twins.remark_on(pattern));
+    say(twins.remark_on(pattern, show));
   }
+  advise_on_rules(show, advice);
   advise_on_connections(show, advice);
   return advice;
 }

@@ -2,6 +2,7 @@
 #include <string>
 #include <vector>
 
+#include "config/show/rules.hpp"
 #include "config/show/send.hpp"
 #include "matchers/core/pattern.hpp"
 
@@ -12,6 +13,9 @@ struct CueConfig {
   std::string place;
   std::vector<PatternId> on;      // in Show::patterns; distinct
   std::vector<SendConfig> sends;  // by delay, then as written; may be empty
+  Gate gate{};
+  std::vector<SceneId> scenes{};  // that it is limited to; none stands for all
+  SceneId go_to = no_scene;
 };
 
 }  // namespace notecue

@@ -10,6 +10,7 @@
 #include "config/show/read_connections.hpp"
 #include "config/show/read_cues.hpp"
 #include "config/show/read_patterns.hpp"
+#include "config/show/read_rules.hpp"
 #include "config/text.hpp"
 
 namespace notecue {
@@ -17,7 +18,8 @@ namespace {
 
 constexpr int format_version = 1;
 constexpr auto top_keys =
-    std::to_array<std::string_view>({"version", "defaults", "pattern", "input", "output", "cue", "server"});
+    std::to_array<std::string_view>({"version", "defaults", "pattern", "input", "output", "cue", "scene", "server",
+                                     "events", "record", "resume_within", "state_file"});
 
 // The version comes first, since a newer file's unknown keys are no slips.
 void check_top_level(const Value& root) {
@@ -43,14 +45,21 @@ Show read_show(const std::filesystem::path& file, const Warn& warn, const Overri
   check_top_level(root);
   Show show{.file = file,
             .inputs = read_inputs(root, folder),
-            .patterns = read_patterns(root, folder, overrides, warn, purpose),
+            .patterns = {},
             .outputs = read_outputs(root, folder, secrets),
-            .server = read_server(root, folder)};
+            .server = read_server(root, folder, secrets)};
+  read_patterns(root, overrides, warn, purpose, show);
+  read_scenes(root, show);
+  read_housekeeping(root, folder, show);
   read_cues(root, show);
   return show;
 }
 
 }  // namespace
+
+ServerConfig load_server(const std::filesystem::path& file, Secrets secrets) {
+  return read_server(Document::of_file(file).root(), file.parent_path(), secrets);
+}
 
 Show load_show(const std::filesystem::path& file, const Warn& warn, std::span<const std::string> settings,
                Purpose purpose, Secrets secrets) {

@@ -13,4 +13,7 @@ namespace notecue {
 Show load_show(const std::filesystem::path& file, const Warn& warn = {}, std::span<const std::string> settings = {},
                Purpose purpose = Purpose::cues, Secrets secrets = Secrets::read);
 
+// Only its [server], so that a daemon can be reached while the rest of its file is being edited. Throws InputError.
+ServerConfig load_server(const std::filesystem::path& file, Secrets secrets);
+
 }  // namespace notecue

@@ -8,6 +8,8 @@
 #include "config/input_error.hpp"
 #include "config/show/address.hpp"
 #include "config/show/read_named.hpp"
+#include "config/show/read_rules.hpp"
+#include "config/show/read_secret.hpp"
 #include "config/text.hpp"
 
 namespace notecue {
@@ -15,8 +17,8 @@ namespace {
 
 constexpr auto input_keys =
     std::to_array<std::string_view>({"name", "from", "channels", "channel", "range", "min_velocity", "doubling", "nth",
-                                     "api", "baud", "speed", "loop"});
-constexpr auto server_keys = std::to_array<std::string_view>({"listen"});
+                                     "api", "baud", "speed", "loop", "next_scene", "previous_scene", "scene_channels"});
+constexpr auto server_keys = std::to_array<std::string_view>({"listen", "token", "token_file", "token_env"});
 
 // The source as the kind that `key` belongs to.
 template <class Kind>
@@ -55,13 +57,7 @@ NoteFilter read_filter(const Value& table) {
   const auto channel = table.find("channel");
   if (channel && channels) channel->fail("this input has both channel and channels", "Keep one of them");
   if (const auto& either = channels ? channels : channel) filter.channels = either->channels();
-  if (const auto range = table.find("range")) {
-    const std::vector<Value> ends = range->items();
-    if (ends.size() != 2) range->reject(R"(the lowest and the highest key, such as ["C2", "C5"] or [36, 72])");
-    filter.lowest = ends[0].pitch();
-    filter.highest = ends[1].pitch();
-    if (filter.lowest > filter.highest) range->fail("range is the wrong way round", "Write the lowest key first");
-  }
+  if (const auto range = table.find("range")) std::tie(filter.lowest, filter.highest) = read_range(*range);
   if (const auto velocity = table.find("min_velocity")) filter.min_velocity = std::max(1, velocity->integer(0, 127));
   if (const auto doubling = table.find("doubling")) filter.doubling = doubling->seconds(0, 1);
   return filter;
@@ -86,15 +82,17 @@ std::vector<InputConfig> read_inputs(const Value& show, const std::filesystem::p
   const auto read = [&](const Value& table, InputConfig& input) {
     input.source = read_source(table, folder);
     input.filter = read_filter(table);
+    input.switches = read_scene_switches(table);
   };
   return read_named<InputConfig>(show, "input", input_keys, read, default_name);
 }
 
-ServerConfig read_server(const Value& show, const std::filesystem::path& folder) {
+ServerConfig read_server(const Value& show, const std::filesystem::path& folder, Secrets secrets) {
   ServerConfig server;
   const auto table = show.table("server");
   if (!table) return server;
   table->allow_only(server_keys);
+  read_secret(*table, "token", folder, secrets, server.token);
   if (const auto listen = table->find("listen")) {
     if (!listen->is_text()) listen->reject(R"("tcp://127.0.0.1:7400" or "unix:PATH")");
     SocketAddress address = parse_socket_address(listen->name(), listen->place());

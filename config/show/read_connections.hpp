@@ -10,7 +10,7 @@ namespace notecue {
 
 std::vector<InputConfig> read_inputs(const Value& show, const std::filesystem::path& folder);
 std::vector<OutputConfig> read_outputs(const Value& show, const std::filesystem::path& folder, Secrets secrets);
-ServerConfig read_server(const Value& show, const std::filesystem::path& folder);
+ServerConfig read_server(const Value& show, const std::filesystem::path& folder, Secrets secrets);
 
 MidiApi read_midi_api(const Value& api);
 

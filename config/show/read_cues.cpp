@@ -4,12 +4,14 @@
 #include <array>
 
 #include "config/show/read_named.hpp"
+#include "config/show/read_rules.hpp"
 #include "config/show/read_sends.hpp"
 
 namespace notecue {
 namespace {
 
-constexpr auto cue_keys = std::to_array<std::string_view>({"name", "on", "send", "max_age"});
+constexpr auto cue_keys = std::to_array<std::string_view>(
+    {"name", "on", "send", "max_age", "cooldown", "once", "every", "scene", "goto", "group", "wait"});
 
 std::vector<PatternId> read_on(const Value& table, const Show& show) {
   const Value on = table.require("on", "\"NAME OF A PATTERN\"");
@@ -27,6 +29,7 @@ std::vector<PatternId> read_on(const Value& table, const Show& show) {
 void read_cues(const Value& root, Show& show) {
   const auto read = [&](const Value& table, CueConfig& cue) {
     cue.on = read_on(table, show);
+    read_cue_rules(table, show, cue);
     cue.sends = read_cue_sends(table, show.outputs);
   };
   const auto default_name = [&](const CueConfig& cue) { return show.patterns[cue.on.front()].name; };

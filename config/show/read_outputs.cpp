@@ -1,14 +1,13 @@
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 
-#include "config/formats/read_file.hpp"
 #include "config/input_error.hpp"
 #include "config/show/address.hpp"
 #include "config/show/read_body.hpp"
 #include "config/show/read_connections.hpp"
 #include "config/show/read_message.hpp"
 #include "config/show/read_named.hpp"
+#include "config/show/read_secret.hpp"
 #include "config/show/read_sends.hpp"
 
 namespace notecue {
@@ -101,7 +100,7 @@ class TargetReader {
   void operator()(HttpTarget& target) const {
     read_remote(target.remote);
     read_url_path(target.path, to());
-    read_secret("token", target.token);
+    read_secret(table_, "token", folder_, secrets_, target.token);
     if (!target.token.empty() && !target.remote.username.empty()) {
       table_.fail("this output has both a token and a username", "Keep one of them");
     }
@@ -115,48 +114,10 @@ class TargetReader {
  private:
   [[nodiscard]] Value to() const { return table_.require("to", ""); }
 
-  // From KEY, KEY_file or KEY_env. No message quotes it.
-  void read_secret(const std::string& key, std::string& secret) const {
-    std::optional<Value> given;
-    for (const char* suffix : {"", "_file", "_env"}) {
-      const auto value = table_.find(key + suffix);
-      if (value && (given || !secret.empty())) value->fail("this output has more than one " + key, "Keep one of them");
-      if (value) given = value;
-    }
-    if (!given) return;
-    if (!given->is_text()) given->fail(fmt::format("{} must be text", given->key()), "Put it in \"quotes\"");
-    if (secrets_ == Secrets::skip) return;
-    secret = given->key() == key ? std::string(given->text()) : fetch_secret(*given);
-    if (secret.empty() || secret.find_first_of(std::string_view("\r\n\0", 3)) != std::string::npos) {
-      given->fail(fmt::format("the {} is empty, or more than one line", key), "Give it alone on one line");
-    }
-  }
-
-  [[nodiscard]] std::string fetch_secret(const Value& source) const {
-    if (source.key().ends_with("_file")) {
-      const std::string text = decode_text(contents_of(source));
-      return text.substr(0, text.find_last_not_of("\r\n") + 1);
-    }
-    const char* text = std::getenv(source.name().c_str());
-    if (text == nullptr) {
-      source.fail("the environment has no variable " + in_quotes(source.text()), "Set it before starting notecue");
-    }
-    return text;
-  }
-
-  [[nodiscard]] std::string contents_of(const Value& file) const {
-    const std::filesystem::path path = folder_ / file.name();
-    try {
-      return read_file(path);
-    } catch (const InputError& error) {
-      throw InputError(file.place(), error);
-    }
-  }
-
   [[nodiscard]] std::filesystem::path read_pem_path(std::string_view key) const {
     const auto file = table_.find(key);
     if (!file) return {};
-    if (secrets_ == Secrets::read && contents_of(*file).find("-----BEGIN ") == std::string::npos) {
+    if (secrets_ == Secrets::read && contents_of(*file, folder_).find("-----BEGIN ") == std::string::npos) {
       file->fail(in_quotes(file->text()) + " is not a PEM file", "Give the form that starts with -----BEGIN");
     }
     return folder_ / file->name();
@@ -164,7 +125,7 @@ class TargetReader {
 
   void read_remote(Remote& server) const {
     if (const auto username = table_.find("username")) server.username = username->name();
-    read_secret("password", server.password);
+    read_secret(table_, "password", folder_, secrets_, server.password);
     if (!server.password.empty() && server.username.empty()) {
       table_.fail("this output has a password but no username", "Add a line like username = \"notecue\"");
     }

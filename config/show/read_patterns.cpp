@@ -9,11 +9,14 @@
 #include <unordered_map>
 
 #include "config/input_error.hpp"
+#include "config/show/read_rules.hpp"
 #include "config/text.hpp"
 #include "matchers/core/tolerance.hpp"
 
 namespace notecue {
 namespace {
+
+constexpr auto own_keys = std::to_array<std::string_view>({"name", "notes", "file", "row"});
 
 class PatternList {
  public:
@@ -32,6 +35,8 @@ class PatternList {
     }
     patterns_.push_back(std::move(pattern));
   }
+
+  [[nodiscard]] std::size_t size() const { return patterns_.size(); }
 
   std::vector<Pattern> take() {
     places_ = {};
@@ -95,15 +100,28 @@ class PatternReader {
   PatternReader(const std::filesystem::path& folder, const Overrides& overrides, const Warn& warn, Purpose purpose)
       : folder_(folder), overrides_(overrides), warn_(warn), list_(purpose) {
     known_keys_.insert(known_keys_.end(), pattern_key_names().begin(), pattern_key_names().end());
+    known_keys_.insert(known_keys_.end(), rule_keys.begin(), rule_keys.end());
   }
 
-  std::vector<Pattern> read(const Value& show) {
-    if (const auto table = show.table("defaults")) {
-      table->allow_only(pattern_key_names());
+  void read(const Value& root, Show& show) {
+    PatternRule usual;
+    if (const auto table = root.table("defaults")) {
+      table->allow_only(std::span(known_keys_).subspan(own_keys.size()));
       apply_pattern_keys(*table, defaults_);
+      apply_rule_keys(*table, show.inputs, usual);
     }
-    for (const Value& table : show.tables("pattern")) read_pattern(table);
-    return list_.take();
+    for (const Value& table : root.tables("pattern")) {
+      read_pattern(table);
+      PatternRule rule = usual;
+      apply_rule_keys(table, show.inputs, rule);
+      // With no file to choose from, `channel` can only mean the tie.
+      if (const auto channel = table.find("channel"); channel && table.find("notes")) {
+        if (table.find("channels")) channel->fail("this pattern has both channel and channels", "Keep one of them");
+        rule.tie.channels = channel->channels();
+      }
+      show.rules.resize(list_.size(), rule);
+    }
+    show.patterns = list_.take();
   }
 
  private:
@@ -145,7 +163,6 @@ class PatternReader {
     const Value notes = table.require("notes", R"("C4 E4 G4 C5", or file = "theme.mid")");
     if (!notes.is_text()) notes.reject("them as one text, such as \"C4 E4 G4 C5\"");
     refuse(table, {"track", "row"}, "notes");
-    refuse(table, {"channel"}, "notes: an [[input]] chooses which channels are heard");
     const auto locate = [&](std::string_view token) { return notes.place_of(token); };
     Pattern pattern = parse_note_text(notes.text(), settings.tempo, locate, warn_);
     list_.add(std::move(pattern), table.require("name", "\"opening\"").name(), settings, table.place());
@@ -176,7 +193,7 @@ class PatternReader {
   const std::filesystem::path& folder_;
   const Overrides& overrides_;
   const Warn& warn_;
-  std::vector<std::string_view> known_keys_{"name", "notes", "file", "row"};
+  std::vector<std::string_view> known_keys_{own_keys.begin(), own_keys.end()};
   PatternSettings defaults_;
   std::unordered_map<std::string, Rows> tables_;  // by path
   PatternList list_;
@@ -184,11 +201,9 @@ class PatternReader {
 
 }  // namespace
 
-std::vector<Pattern> read_patterns(const Value& show, const std::filesystem::path& folder, const Overrides& overrides,
-                                   const Warn& warn, Purpose purpose) {
-  std::vector<Pattern> patterns = PatternReader(folder, overrides, warn, purpose).read(show);
-  overrides.warn_if_idle(patterns, warn);
-  return patterns;
+void read_patterns(const Value& root, const Overrides& overrides, const Warn& warn, Purpose purpose, Show& show) {
+  PatternReader(show.file.parent_path(), overrides, warn, purpose).read(root, show);
+  overrides.warn_if_idle(show.patterns, warn);
 }
 
 std::vector<Pattern> load_patterns(std::span<const std::filesystem::path> paths, const Warn& warn,

@@ -11,9 +11,8 @@
 // Patterns from wherever they are stored, with distinct names and no fault_of(). Both calls throw InputError.
 namespace notecue {
 
-// The [defaults] and [[pattern]] tables of a show file that lies in `folder`.
-std::vector<Pattern> read_patterns(const Value& show, const std::filesystem::path& folder, const Overrides& overrides,
-                                   const Warn& warn, Purpose purpose);
+// Adds the [defaults] and [[pattern]] tables, and their rules, to a show that has its file and inputs.
+void read_patterns(const Value& root, const Overrides& overrides, const Warn& warn, Purpose purpose, Show& show);
 
 // MIDI files, named after their stems; melody tables, a pattern a row; and folders of both. `settings` are KEY=VALUE.
 std::vector<Pattern> load_patterns(std::span<const std::filesystem::path> paths, const Warn& warn = {},

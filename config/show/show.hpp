@@ -61,6 +61,7 @@ struct InputConfig {
   std::string place;  // "show.toml:3:1", for messages
   Source source;
   NoteFilter filter;
+  SceneSwitches switches{};
 };
 
 struct OscUdpTarget {  // osc.udp://HOST:PORT
@@ -131,6 +132,7 @@ using SocketAddress = std::variant<HostPort, std::filesystem::path>;
 
 struct ServerConfig {
   std::optional<SocketAddress> listen;
+  std::string token{};  // for control from beyond loopback; never to be printed
 };
 
 struct Show {
@@ -140,6 +142,16 @@ struct Show {
   std::vector<OutputConfig> outputs;
   ServerConfig server;
   std::vector<CueConfig> cues{};
+  std::vector<PatternRule> rules{};  // one for each pattern, or none
+  std::vector<SceneConfig> scenes{};
+  EventsConfig events{};
+  ResumeConfig resume{};
+  std::optional<RecordConfig> record{};
+
+  [[nodiscard]] const PatternRule& rule_of(PatternId pattern) const {
+    static const PatternRule usual;
+    return rules.empty() ? usual : rules[pattern];
+  }
 };
 
 }  // namespace notecue

@@ -62,6 +62,9 @@ void print_json(const Show& show) {
   for (const OutputConfig& output : show.outputs) {
     print(line_of_kind("output").text("name", output.name).text("to", to_string(output.target)).line());
   }
+  for (const SceneConfig& scene : show.scenes) {
+    print(line_of_kind("scene").text("name", scene.name).count("patterns", scene.patterns.size()).line());
+  }
   if (show.server.listen) print(line_of_kind("server").text("listen", to_string(*show.server.listen)).line());
 }
 
@@ -94,6 +97,8 @@ void print_text(const Show& show) {
     row("input", input.name, to_string(input.source) + filter_text(input.filter));
   for (const Pattern& pattern : show.patterns) row("pattern", pattern.name, pattern_text(pattern));
   for (const OutputConfig& output : show.outputs) row("output", output.name, to_string(output.target));
+  for (const SceneConfig& scene : show.scenes)
+    row("scene", scene.name, "arms " + count_of(scene.patterns.size(), "pattern"));
   if (show.server.listen) row("server", "", to_string(*show.server.listen));
 }
 

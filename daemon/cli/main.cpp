@@ -8,6 +8,7 @@
 #include "config/input_error.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/check.hpp"
+#include "daemon/cli/ctl.hpp"
 #include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/notes.hpp"
 #include "daemon/cli/ports.hpp"
@@ -89,7 +90,7 @@ void add_scan(CommandLine& line) {
   auto* patterns =
       flags.add_option("-p,--pattern", options.patterns, "A MIDI file, melody table or folder; repeatable");
   patterns->type_name("PATH")->allow_extra_args(false);
-  auto* show = flags.add_option("-c,--config", options.show, "Take the patterns from a show file");
+  auto* show = flags.add_option("-c,--config", options.show, "Take the patterns, cues and scenes from a show file");
   show->type_name("SHOW")->excludes(patterns);
   flags.add_option("--input", options.input, "Hear the notes as this input of the show would")
       ->type_name("NAME")
@@ -97,7 +98,9 @@ void add_scan(CommandLine& line) {
   flags.add_option("--set", options.settings, "Set a key for every pattern; repeatable")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
-  flags.add_flag("--all", options.all, "List every occurrence, not one match for each playing");
+  flags.add_option("--scene", options.scene, "Start in this scene")->type_name("NAME")->needs(show);
+  flags.add_flag("--why", options.why, "Also list the matches and cues that a rule held back, and why");
+  flags.add_flag("--all", options.all, "List every occurrence, not one match for each playing, and apply no rules");
   flags.add_flag("--no-filter", options.no_filter, "Match without the filters that make it fast, as a reference");
   flags.add_option("-j,--jobs", options.jobs, "Recordings to scan at once (default: one for each core)")
       ->type_name("N")
@@ -122,27 +125,62 @@ void add_notes(CommandLine& line) {
 }
 
 void add_run(CommandLine& line) {
-  auto [flags, options] = line.add("run", run_command, "Listen to a show's inputs and send its matches",
-                                   "Runs until it is stopped, or until every input is a finished file.\n"
-                                   "Examples:\n"
-                                   "  notecue run show.toml\n"
-                                   "  notecue run --json show.toml > events.jsonl");
+  auto [flags, options] =
+      line.add("run", run_command, "Listen to a show's inputs and send its matches",
+               "Runs until it is stopped, or until every input is a finished file. SIGHUP reloads the show.\n"
+               "Examples:\n"
+               "  notecue run show.toml\n"
+               "  notecue run --json show.toml > events.jsonl");
   flags.add_option("SHOW", options.show, "The show file")->type_name("")->required();
+  flags.add_flag("--fresh", options.fresh, "Start from the beginning, also after a crash");
 }
 
 void add_ports(CommandLine& line) {
   line.add("ports", ports_command, "List the MIDI ports of ALSA and JACK", "Example:\n  notecue ports");
 }
 
+void add_daemon_address(CLI::App& flags, const char* name, DaemonAddress& daemon) {
+  auto* address = flags.add_option(name, daemon.address, "tcp://HOST:PORT or unix:PATH");
+  address->type_name(address->get_positional() ? "" : "ADDRESS")->capture_default_str();
+  auto* show = flags.add_option("-c,--config", daemon.show, "Take the address from this show file");
+  show->type_name("SHOW")->excludes(address);
+}
+
 void add_watch(CommandLine& line) {
   auto [flags, options] = line.add("watch", watch_command, "Print the events of a running daemon",
                                    "Examples:\n"
-                                   "  notecue watch -c show.toml\n"
+                                   "  notecue watch -c show.toml --events cue,scene\n"
                                    "  notecue watch --json unix:/run/notecue/events");
-  auto* address = flags.add_option("ADDRESS", options.address, "tcp://HOST:PORT or unix:PATH");
-  address->type_name("")->capture_default_str();
-  auto* show = flags.add_option("-c,--config", options.show, "Take the address from this show file");
-  show->type_name("SHOW")->excludes(address);
+  add_daemon_address(flags, "ADDRESS", options.daemon);
+  flags.add_option("-e,--events", options.kinds, "Only these kinds, with commas between")
+      ->type_name("KINDS")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  flags.add_option("--pattern", options.patterns, "Leave out events of other patterns; repeatable")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+  flags.add_option("--source", options.sources, "Leave out events of other inputs; repeatable")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+}
+
+void add_ctl(CommandLine& line) {
+  auto [flags, options] = line.add("ctl", ctl_command, "Steer a running daemon",
+                                   "Without a NAME, mute and unmute mean every pattern.\n"
+                                   "Examples:\n"
+                                   "  notecue ctl fire fate\n"
+                                   "  notecue ctl -c show.toml scene \"act 2\"\n"
+                                   "  notecue ctl --to unix:/run/notecue/events --json status");
+  flags.add_option("VERB", options.verb, "fire, scene, mute, unmute, reset, reload or status")
+      ->type_name("")
+      ->required();
+  flags.add_option("NAME", options.name, "The pattern or scene")
+      ->type_name("")
+      ->each([&given = options.has_name](const std::string&) { given = true; });
+  add_daemon_address(flags, "--to", options.daemon);
+  flags.add_option("--token", options.token, "Needed from beyond loopback")
+      ->type_name("TOKEN")
+      ->envname("NOTECUE_TOKEN");
 }
 
 int run_program(int argc, char** argv) {
@@ -153,6 +191,7 @@ int run_program(int argc, char** argv) {
   add_notes(line);
   add_ports(line);
   add_watch(line);
+  add_ctl(line);
   const int status = line.run(argc, argv);
   flush_output();
   return status;

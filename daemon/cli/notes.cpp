@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <tuple>
+
 #include "config/formats/pitch_name.hpp"
 #include "config/formats/recording.hpp"
 #include "config/text.hpp"
@@ -38,7 +41,12 @@ void print_table(const Recording& recording) {
 }  // namespace
 
 int notes_command(const NotesOptions& options) {
-  for (const Recording& recording : read_recordings(options.file, log::warn)) {
+  for (Recording& recording : read_recordings(options.file, log::warn)) {
+    // A take is in the order that it was heard in. It has one track, so its `tracks` need no sorting.
+    if (recording.take_origin) {
+      std::ranges::stable_sort(recording.notes, {},
+                               [](const Note& note) { return std::tuple(note.time, note.pitch, note.channel); });
+    }
     (options.json ? print_json : print_table)(recording);
   }
   return 0;

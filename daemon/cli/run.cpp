@@ -5,8 +5,6 @@
 
 #include <csignal>
 
-#include "config/input_error.hpp"
-#include "config/show/load_show.hpp"
 #include "daemon/live_show.hpp"
 #include "daemon/log.hpp"
 
@@ -24,13 +22,14 @@ void fill_standard_descriptors() {
   }
 }
 
-// Readable once the program is asked to end. Threads started later, the libraries' too, inherit the blocking, so no
-// system call is interrupted.
-Descriptor catch_stop_signals() {
+// Readable once the program is asked to end or reload. Threads started later, the libraries' too, inherit the blocking,
+// so no system call is interrupted.
+Descriptor catch_signals() {
   sigset_t signals;
   ::sigemptyset(&signals);
   ::sigaddset(&signals, SIGTERM);
   ::sigaddset(&signals, SIGINT);
+  ::sigaddset(&signals, SIGHUP);
   ::pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   return Descriptor(::signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC));
 }
@@ -45,23 +44,24 @@ void limit_closing_time() {
 
 int run_command(const RunOptions& options) {
   fill_standard_descriptors();
-  const Show show = load_show(options.show, log::warn);
-  if (show.inputs.empty()) {
-    throw InputError(options.show, "there is nothing to listen to",
-                     "Add an [[input]] with a name and, for instance, from = \"virtual:in\"");
-  }
-  if (show.patterns.empty()) log::warn(options.show + " has no [[pattern]], so nothing will match");
+  // Neither a reload asked for too early nor a file that has grown too large may end the show.
+  std::signal(SIGHUP, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  Show show = load_live_show(options.show, log::warn);
   log::show_times();
 
-  const Descriptor signals = catch_stop_signals();
+  const Descriptor signals = catch_signals();
   bool stopped = false;
   EventLoop loop;
-  loop.on_readable(signals.get(), [&] {
-    signalfd_siginfo signal{};
-    if (::read(signals.get(), &signal, sizeof signal) > 0) stopped = true;
-  });
   {
-    LiveShow live(show, options.json, loop);
+    LiveShow live(std::move(show), {options.json, options.fresh}, loop);
+    loop.on_readable(signals.get(), [&] {
+      signalfd_siginfo signal{};
+      while (::read(signals.get(), &signal, sizeof signal) > 0) {
+        if (signal.ssi_signo == SIGHUP) live.reload([](const auto&... /*told in the log*/) {});
+        stopped = stopped || signal.ssi_signo != SIGHUP;
+      }
+    });
     loop.run_until([&] { return stopped || live.finished(); });
     live.stop(stopped ? patience_when_stopped : patience_when_finished);
     limit_closing_time();

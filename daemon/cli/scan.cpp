@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "config/input_error.hpp"
 #include "config/show/load_show.hpp"
@@ -14,7 +15,7 @@
 #include "daemon/cli/progress_line.hpp"
 #include "daemon/cli/scanner.hpp"
 #include "daemon/log.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/outputs/event_lines.hpp"
 
 namespace notecue {
 namespace {
@@ -36,33 +37,69 @@ Show show_of(const ScanOptions& options) {
   return show;
 }
 
-NoteFilter filter_of(const Show& show, const std::string& name) {
-  if (name.empty()) {
-    const auto differs = [&](const InputConfig& input) { return input.filter != NoteFilter(); };
-    if (show.inputs.size() > 1 && std::ranges::any_of(show.inputs, differs)) {
-      log::info("The show has several inputs, so none of their note filters applies. Choose one with --input NAME.");
-    }
-    return show.inputs.size() == 1 ? show.inputs[0].filter : NoteFilter();
+// Compiles the show, and lets go of it.
+Script script_of(const ScanOptions& options) {
+  Show show = show_of(options);
+  if (options.all) {
+    show.rules.clear();
+    show.cues.clear();
+    show.scenes.clear();
   }
-  std::vector<std::string_view> names;
-  for (const InputConfig& input : show.inputs) {
-    if (input.name == name) return input.filter;
-    names.emplace_back(input.name);
-  }
-  throw InputError("--input", "the show has no input named " + in_quotes(name),
-                   names.empty() ? "Add an [[input]] to it, or leave out --input" : suggestion(name, names));
+  show.events.skipped = options.why;
+  return Script(show, {.filter = !options.no_filter, .all = options.all});
 }
+
+template <class Configs>
+std::size_t index_of(const Configs& configs, const std::string& kind, const std::string& name) {
+  std::vector<std::string_view> names;
+  for (const auto& config : configs) {
+    if (config.name == name) return names.size();
+    names.emplace_back(config.name);
+  }
+  throw InputError(
+      "--" + kind, fmt::format("the show has no {} named {}", kind, in_quotes(name)),
+      names.empty() ? fmt::format("Add the [[{0}]] to it, or leave out --{0}", kind) : suggestion(name, names));
+}
+
+// Which input a recording is heard as.
+class InputChoice {
+ public:
+  InputChoice(const Script& script, const std::string& name) : script_(script) {
+    if (!name.empty()) chosen_ = &script.inputs[index_of(script.inputs, "input", name)];
+    if (script.inputs.size() == 1) chosen_ = script.inputs.data();
+  }
+
+  InputConfig of(const Recording& recording) {
+    if (chosen_ != nullptr) return *chosen_;
+    const auto differs = [](const InputConfig& input) {
+      return input.filter != NoteFilter() || input.switches.next || input.switches.previous;
+    };
+    for (const InputConfig& input : script_.inputs) {
+      if (recording.take_origin && input.name == recording.track_names[0]) return input;
+    }
+    const bool has_ties = std::ranges::any_of(script_.parts, [](const auto& part) { return !part.tie.inputs.empty(); });
+    if (!std::exchange(told_, true) && (has_ties || std::ranges::any_of(script_.inputs, differs))) {
+      log::info(
+          "The show has several inputs, so none of their note filters, pedals or ties applies. Choose one with --input "
+          "NAME.");
+    }
+    return {};
+  }
+
+ private:
+  const Script& script_;
+  const InputConfig* chosen_ = nullptr;
+  bool told_ = false;
+};
 
 class Report final : public ScanListener {
  public:
-  Report(const PatternSet& set, bool json) : set_(set), json_(json) {}
+  Report(std::size_t patterns, bool json) : patterns_(patterns), json_(json) {}
 
-  void on_match(const Recording& recording, const Match& match) override {
+  void on_event(const ShowEvent& event) override {
     if (output_is_terminal_) progress_.clear();
-    const std::string& pattern = set_[match.pattern].name;
-    ++matches_;
-    print(json_ ? match_json(matches_, pattern, recording.name, match).line()
-                : match_text(pattern, recording.name, match));
+    if (std::holds_alternative<MatchEvent>(event)) ++matches_;
+    print(json_ ? json_of(event, ++seq_).line() : text_of(event));
   }
 
   void on_done(const Recording& recording, const ScanTally& tally) override {
@@ -105,7 +142,7 @@ class Report final : public ScanListener {
     progress_.clear();
     flush_output();
     if (!json_ && recordings_ > 0) {
-      log::info(fmt::format("{} of {} in {} ({}).", matches_text(), count_of(set_.patterns().size(), "pattern"),
+      log::info(fmt::format("{} of {} in {} ({}).", matches_text(), count_of(patterns_, "pattern"),
                             count_of(recordings_, "recording"), count_of(notes_, "note")));
     }
     return status_;
@@ -116,23 +153,23 @@ class Report final : public ScanListener {
     return fmt::format("{} match{}", matches_, matches_ == 1 ? "" : "es");
   }
 
-  const PatternSet& set_;
+  std::size_t patterns_;
   bool json_;
   bool output_is_terminal_ = isatty(STDOUT_FILENO) != 0;
   ProgressLine progress_;
   std::size_t total_ = 0, recordings_ = 0, notes_ = 0;
-  std::uint64_t matches_ = 0;
+  std::uint64_t matches_ = 0, seq_ = 0;
   int status_ = 0;
 };
 
 }  // namespace
 
 int scan_command(const ScanOptions& options) {
-  Show show = show_of(options);
-  const NoteFilter filter = filter_of(show, options.input);
-  const auto set = PatternSet::compile(std::move(show.patterns), {.filter = !options.no_filter, .all = options.all});
-  Report report(*set, options.json);
-  Scanner scanner(set, filter, options.jobs != 0 ? options.jobs : std::thread::hardware_concurrency(), report);
+  const Script script = script_of(options);
+  InputChoice input(script, options.input);
+  const SceneId scene = options.scene.empty() || options.all ? 0 : index_of(script.scenes, "scene", options.scene);
+  Report report(script.roles.size(), options.json);
+  Scanner scanner(script, options.jobs != 0 ? options.jobs : std::thread::hardware_concurrency(), report);
 
   std::vector<std::filesystem::path> files;
   for (const std::string& path : options.files) {
@@ -146,7 +183,9 @@ int scan_command(const ScanOptions& options) {
   for (std::size_t index = 0; index < files.size(); ++index) {
     const auto add = [&](Recording&& recording) {
       report.expect(++added + files.size() - index - 1);
-      scanner.add(std::move(recording));
+      if (options.all) recording.asides.clear();
+      InputConfig heard_as = input.of(recording);
+      scanner.add(std::move(recording), std::move(heard_as), scene);
     };
     try {
       for_each_recording(files[index], add, [&](std::string_view message) { report.warn(message); });

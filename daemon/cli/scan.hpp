@@ -11,6 +11,8 @@ struct ScanOptions {
   std::vector<std::string> settings;  // --set
   std::vector<std::string> files;
   unsigned jobs = 0;  // 0: one for each core
+  std::string scene;
+  bool why = false;
   bool all = false;
   bool no_filter = false;
   bool json = false;

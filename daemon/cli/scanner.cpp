@@ -5,47 +5,50 @@
 #include <exception>
 #include <utility>
 
-#include "matchers/core/stream.hpp"
+#include "daemon/engine/lane.hpp"
 
 namespace notecue {
 namespace {
 
 constexpr std::size_t jobs_a_thread = 4;
-constexpr std::size_t most_waiting_notes = 1U << 16U;  // of one job's matches
+constexpr std::size_t most_waiting_notes = 1U << 16U;  // of one job's matches, and its events
 constexpr std::size_t notes_between_checks = 256;
 constexpr std::chrono::milliseconds progress_interval(100);
 
-// Matches with their notes end to end. A kept match's span gives only its length.
-struct KeptMatches {
-  std::vector<Match> matches;
+// Events with their notes end to end. A kept match's span gives only its length.
+struct KeptEvents {
+  std::vector<ShowEvent> events;
   std::vector<Note> notes;
 };
 
 }  // namespace
 
-// All but the recording is guarded by the mutex.
+// All after the first three is guarded by the mutex.
 struct Scanner::Job {
   Recording recording;
-  KeptMatches found;
+  InputConfig input;
+  SceneId first_scene = 0;
+  KeptEvents found;
   double share = 0;
   bool done = false;
   ScanTally tally;
   std::exception_ptr failure;
 
-  [[nodiscard]] bool is_full() const { return found.notes.size() >= most_waiting_notes; }
+  [[nodiscard]] bool is_full() const { return found.notes.size() + found.events.size() >= most_waiting_notes; }
 };
 
-class Scanner::JobSink final : public MatchSink {
+class Scanner::JobSink final : public EventSink {
  public:
   JobSink(Scanner& scanner, Job& job) : scanner_(scanner), job_(job) {}
 
-  void on_match(const Match& match) noexcept override {
+  void on_event(const ShowEvent& event) noexcept override {
     std::unique_lock lock(scanner_.mutex_);
     if (job_.is_full()) scanner_.news_.notify_one();
     scanner_.room_made_.wait(lock, [&] { return !job_.is_full() || scanner_.stopping_; });
     if (scanner_.stopping_) return;
-    job_.found.matches.push_back(match);
-    job_.found.notes.insert(job_.found.notes.end(), match.notes.begin(), match.notes.end());
+    if (const Match* match = match_in(job_.found.events.emplace_back(event))) {
+      job_.found.notes.insert(job_.found.notes.end(), match->notes.begin(), match->notes.end());
+    }
   }
 
  private:
@@ -53,8 +56,8 @@ class Scanner::JobSink final : public MatchSink {
   Job& job_;
 };
 
-Scanner::Scanner(std::shared_ptr<const PatternSet> set, NoteFilter filter, unsigned threads, ScanListener& listener)
-    : set_(std::move(set)), filter_(filter), most_threads_(std::max(threads, 1U)), listener_(listener) {}
+Scanner::Scanner(const Script& script, unsigned threads, ScanListener& listener)
+    : script_(script), most_threads_(std::max(threads, 1U)), listener_(listener) {}
 
 Scanner::~Scanner() {
   {
@@ -66,9 +69,11 @@ Scanner::~Scanner() {
   for (std::thread& worker : workers_) worker.join();
 }
 
-void Scanner::add(Recording recording) {
+void Scanner::add(Recording recording, InputConfig input, SceneId first_scene) {
   auto job = std::make_unique<Job>();
   job->recording = std::move(recording);
+  job->input = std::move(input);
+  job->first_scene = first_scene;
   {
     const std::lock_guard lock(mutex_);
     jobs_.push_back(std::move(job));
@@ -100,20 +105,39 @@ void Scanner::work() {
 
 void Scanner::scan(Job& job) {
   const std::vector<Note>& notes = job.recording.notes;
-  Stream stream(set_, filter_);
-  stream.foresee(notes);
   JobSink sink(*this, job);
-  for (std::size_t index = 0; index < notes.size(); ++index) {
-    stream.push(notes[index], sink);
-    if ((index + 1) % notes_between_checks != 0) continue;
-    const std::lock_guard lock(mutex_);
-    if (stopping_) return;
-    job.share = static_cast<double>(index) / static_cast<double>(notes.size());
+  Rules rules(script_, sink);
+  if (job.first_scene != 0) {
+    Standing standing(script_);
+    standing.scene = job.first_scene;
+    rules.resume(standing);
   }
-  stream.finish(sink);
+  Lane lane(rules, job.recording.name, job.input, &job);
+  lane.foresee(notes);
+  std::size_t heard = 0;
+  bool stopping = false;
+  const auto on_note = [&](const Note& note) {
+    if (stopping) return;
+    lane.hear(MidiMessage::of(note));
+    if (++heard % notes_between_checks != 0) return;
+    const std::lock_guard lock(mutex_);
+    stopping = stopping_;
+    job.share = static_cast<double>(heard) / static_cast<double>(notes.size());
+  };
+  const auto on_aside = [&](const Aside& aside) {
+    if (aside.status != 0) {
+      lane.hear(MidiMessage::of(aside));
+    } else if (const auto command = script_.command(aside.command)) {
+      lane.reach(aside.time);
+      lane.heed(*command);
+      rules.obey(*command, {&job, aside.time});
+    }
+  };
+  for_each_in_order(notes, job.recording.asides, on_note, on_aside);
+  lane.advance(never);
   const std::size_t struck = notes.size() - std::ranges::count_if(notes, &Note::is_release);
   const std::lock_guard lock(mutex_);
-  job.tally = {struck, stream.notes_heard(), stream.overloads()};
+  job.tally = {struck, lane.notes_heard(), lane.overloads()};
 }
 
 void Scanner::report_until(std::size_t jobs_left) {
@@ -122,7 +146,7 @@ void Scanner::report_until(std::size_t jobs_left) {
     Job& job = *jobs_.front();
     news_.wait_for(lock, progress_interval, [&] { return job.done || job.is_full(); });
     if (job.is_full()) room_made_.notify_all();
-    const KeptMatches found = std::exchange(job.found, {});
+    KeptEvents found = std::exchange(job.found, {});
     const double share = job.share;
     std::unique_ptr<Job> finished;
     if (job.done) {
@@ -132,10 +156,12 @@ void Scanner::report_until(std::size_t jobs_left) {
     }
     lock.unlock();
     std::span<const Note> notes = found.notes;
-    for (Match match : found.matches) {
-      match.notes = notes.first(match.notes.size());
-      notes = notes.subspan(match.notes.size());
-      listener_.on_match(job.recording, match);
+    for (ShowEvent& event : found.events) {
+      if (Match* match = match_in(event)) {
+        match->notes = notes.first(match->notes.size());
+        notes = notes.subspan(match->notes.size());
+      }
+      listener_.on_event(event);
     }
     if (!finished) {
       listener_.on_progress(job.recording, share);

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "config/formats/recording.hpp"
-#include "matchers/core/note_filter.hpp"
-#include "matchers/core/pattern_set.hpp"
+#include "daemon/cues/script.hpp"
+#include "daemon/cues/show_event.hpp"
 
 namespace notecue {
 
@@ -22,7 +22,7 @@ struct ScanTally {
 // Called only from within Scanner::add and Scanner::finish, on their thread, in the order of the recordings. May throw.
 class ScanListener {
  public:
-  virtual void on_match(const Recording& recording, const Match& match) = 0;
+  virtual void on_event(const ShowEvent& event) = 0;
   virtual void on_done(const Recording& recording, const ScanTally& tally) = 0;
   // Several times a second while waiting for this recording, of which `share` (0 to 1) is done.
   virtual void on_progress(const Recording& recording, double share) = 0;
@@ -35,11 +35,12 @@ class ScanListener {
 // thousand matches a thread are held at once: whoever is ahead waits. One thread calls it.
 class Scanner {
  public:
-  Scanner(std::shared_ptr<const PatternSet> set, NoteFilter filter, unsigned threads, ScanListener& listener);
+  Scanner(const Script& script, unsigned threads, ScanListener& listener);
   // Abandons what has not been reported.
   ~Scanner();
 
-  void add(Recording recording);
+  // `input` is the one to hear it as; see Lane. The commands in a take are obeyed.
+  void add(Recording recording, InputConfig input, SceneId first_scene);
   // Returns when all that was added has been reported.
   void finish() { report_until(0); }
 
@@ -51,8 +52,7 @@ class Scanner {
   void scan(Job& job);
   void report_until(std::size_t jobs_left);
 
-  std::shared_ptr<const PatternSet> set_;
-  NoteFilter filter_;
+  const Script& script_;
   unsigned most_threads_;
   ScanListener& listener_;
 

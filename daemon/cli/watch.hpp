@@ -1,11 +1,14 @@
 #pragma once
-#include <string>
+#include <vector>
+
+#include "daemon/cli/connection.hpp"
 
 namespace notecue {
 
 struct WatchOptions {
-  std::string address = "tcp://127.0.0.1:7400";
-  std::string show;  // if given, its `listen` is the address
+  DaemonAddress daemon;
+  // What to print; an empty list stands for all.
+  std::vector<std::string> kinds, patterns, sources;
   bool json = false;
 };
 

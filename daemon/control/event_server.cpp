@@ -9,10 +9,13 @@
 #include <boost/asio/basic_socket_acceptor.hpp>
 #include <boost/asio/generic/stream_protocol.hpp>
 #include <boost/asio/io_context.hpp>
+#include <deque>
 #include <list>
 
 #include "config/input_error.hpp"
 #include "config/show/address.hpp"
+#include "config/text.hpp"
+#include "daemon/control/access.hpp"
 #include "daemon/system/network.hpp"
 
 namespace notecue {
@@ -33,9 +36,30 @@ struct Subscriber {
   std::string name;
   std::string unsent;  // if there is any, a wait for room is under way
   bool in_doubt = false;
-  std::array<char, 512> heard{};
+  Caller caller;
+  std::uint64_t last_due = 0;  // the seq of the last event that it wanted
+  std::array<char, 4096> heard{};
+  std::string line;               // so far
+  std::deque<std::string> lines;  // not yet served
+  bool is_served = false;
+  bool awaits_answer = false;
+  bool has_ended = false;
 };
 using SubscriberPtr = std::shared_ptr<Subscriber>;
+
+// A line that is too long is handed on as soon as that is known, since it may never end.
+void take_lines(Subscriber& subscriber, std::string_view bytes) {
+  std::string& line = subscriber.line;
+  for (const char byte : bytes) {
+    const bool is_cut = line.size() > longest_command;
+    if (byte == '\n') {
+      if (!is_cut && !trimmed(line).empty()) subscriber.lines.push_back(line);
+      line.clear();
+    } else if (!is_cut && (line += byte).size() > longest_command) {
+      subscriber.lines.push_back(line);
+    }
+  }
+}
 
 std::string peer_name(const Protocol::socket& socket) {
   Error error;
@@ -72,45 +96,74 @@ void remove_if_stale(const std::filesystem::path& path, const Endpoint& endpoint
 
 class EventServer::State {
  public:
-  State(EventLoop& loop, const SocketAddress& address, const std::string& place, Reports& reports)
-      : loop_(loop), reports_(reports), acceptor_(loop.context()) {
-    const auto* path = std::get_if<std::filesystem::path>(&address);
-    try {
-      const Endpoint endpoint = resolve(address).front();
-      if (path != nullptr) remove_if_stale(*path, endpoint);
-      listen(endpoint);
-    } catch (const NetworkError& error) {
-      throw InputError(place, fmt::format("cannot listen on {}: {}", to_string(address), error.what()),
-                       "Choose another `listen` in [server], or stop the program that uses this one");
-    }
-    if (path != nullptr) file_ = *path;
-    accept();
-  }
+  State(EventLoop& loop, Reports& reports) : loop_(loop), reports_(reports), acceptor_(loop.context()) {}
 
   ~State() {
     for (const SubscriberPtr& subscriber : subscribers_) close(*subscriber);
-    if (!file_.empty()) ::unlink(file_.c_str());
+    stop_listening();
   }
 
-  void publish(std::string_view line) {
+  void on_line(LineHandler handler) { handler_ = std::move(handler); }
+
+  void move_to(const std::optional<SocketAddress>& address, const std::string& place) {
+    if (address == address_) return;
+    // The old one is closed first, since the new one may have the same port.
+    const std::optional<SocketAddress> before = address_;
+    stop_listening();
+    if (!address) return;
+    const std::string trouble = listen(*address);
+    if (trouble.empty()) return;
+    if (before && !listen(*before).empty()) reports_.warn("cannot listen on " + to_string(*before) + " again");
+    throw InputError(place, fmt::format("cannot listen on {}: {}", to_string(*address), trouble),
+                     "Choose another `listen` in [server], or stop the program that uses this one");
+  }
+
+  void publish(std::string_view line, std::string_view kind, std::uint64_t seq) {
+    // Nobody knows the kinds of events that were lost, so they count as missed by all.
+    const bool follows_gap = seq > std::exchange(last_seq_, seq) + 1;
     for (auto next = subscribers_.begin(); next != subscribers_.end();) {
       const SubscriberPtr subscriber = *next++;
-      if (subscriber->unsent.size() + line.size() > most_unsent) {
-        reports_.counter("subscribers", subscriber->name, "it was too slow to read the events")->add();
-        remove(subscriber);
-        continue;
+      const auto& kinds = subscriber->caller.kinds;
+      if (follows_gap) subscriber->last_due = seq - 1;
+      if (kinds && std::ranges::count(*kinds, kind) == 0) continue;
+      const std::uint64_t previous = std::exchange(subscriber->last_due, seq);
+      if (!kinds) {
+        send(subscriber, line);
+      } else {
+        send(subscriber, fmt::format("{},\"prev\":{}}}\n", line.substr(0, line.size() - 2), previous));
       }
-      const bool was_idle = subscriber->unsent.empty();
-      subscriber->unsent += line;
-      if (was_idle) write(subscriber);
     }
   }
+
+  [[nodiscard]] std::size_t subscribers() const noexcept { return subscribers_.size(); }
 
   [[nodiscard]] bool flushed() const noexcept {
     return std::all_of(subscribers_.begin(), subscribers_.end(), [](const auto& each) { return each->unsent.empty(); });
   }
 
  private:
+  // Gives the trouble, if any.
+  std::string listen(const SocketAddress& address) {
+    try {
+      const Endpoint endpoint = resolve(address).front();
+      if (const auto* path = std::get_if<std::filesystem::path>(&address)) remove_if_stale(*path, endpoint);
+      listen(endpoint);
+    } catch (const NetworkError& error) {
+      stop_listening();
+      return error.what();
+    }
+    address_ = address;
+    accept();
+    return {};
+  }
+
+  void stop_listening() noexcept {
+    Error ignored;
+    acceptor_.close(ignored);
+    if (const auto* path = address_ ? std::get_if<std::filesystem::path>(&*address_) : nullptr) ::unlink(path->c_str());
+    address_.reset();
+  }
+
   void listen(const Endpoint& endpoint) {
     const Protocol::endpoint where(endpoint.get(), endpoint.size);
     Error error;
@@ -122,6 +175,7 @@ class EventServer::State {
   }
 
   void accept() {
+    if (!acceptor_.is_open()) return;
     acceptor_.async_accept([this](const Error& error, Protocol::socket socket) {
       if (error == asio::error::operation_aborted) return;
       const bool was_failing = std::exchange(failing_, error.failed());
@@ -143,18 +197,55 @@ class EventServer::State {
     Error ignored;
     socket.non_blocking(true, ignored);
     set_options(socket);
-    read(subscribers_.emplace_back(std::make_shared<Subscriber>(std::move(socket), name)));
+    Error unknown;
+    const Protocol::endpoint peer = socket.remote_endpoint(unknown);
+    const SubscriberPtr& subscriber = subscribers_.emplace_back(std::make_shared<Subscriber>(std::move(socket), name));
+    subscriber->caller.is_local = !unknown && is_local(peer.data());
+    read(subscriber);
     reports_.info(name + " connected");
   }
 
-  // What a subscriber says is not used, but must be read, or closing would reset the connection and lose events.
+  // A command that has been read is carried out even if its sender has gone.
   void read(const SubscriberPtr& subscriber) {
-    subscriber->socket.async_read_some(asio::buffer(subscriber->heard), [this, subscriber](Error error, std::size_t) {
-      if (!subscriber->socket.is_open()) return;
-      if (!error) return read(subscriber);
-      if (error != asio::error::eof) return see_off(subscriber);
-      keep_half_closed(subscriber);
-    });
+    subscriber->socket.async_read_some(asio::buffer(subscriber->heard),
+                                       [this, subscriber](Error error, std::size_t size) {
+                                         take_lines(*subscriber, {subscriber->heard.data(), size});
+                                         if (error == asio::error::eof) take_lines(*subscriber, "\n");
+                                         subscriber->has_ended = error.failed();
+                                         if (error && error != asio::error::eof) see_off(subscriber);
+                                         serve(subscriber);
+                                       });
+  }
+
+  // Nothing more is read until every line has its answer, so each connection holds a bounded amount.
+  void serve(const SubscriberPtr& subscriber) {
+    const Answer answer = [this, subscriber](std::string_view json) {
+      send(subscriber, std::string(json) + '\n');
+      subscriber->awaits_answer = false;
+      if (!subscriber->is_served) serve(subscriber);
+    };
+    subscriber->is_served = true;
+    while (handler_ && !subscriber->awaits_answer && !subscriber->lines.empty()) {
+      const std::string line = std::move(subscriber->lines.front());
+      subscriber->lines.pop_front();
+      subscriber->awaits_answer = true;
+      handler_(line, subscriber->caller, answer);
+    }
+    subscriber->is_served = false;
+    if (subscriber->awaits_answer || !subscriber->socket.is_open()) return;
+    subscriber->lines.clear();
+    return subscriber->has_ended ? keep_half_closed(subscriber) : read(subscriber);
+  }
+
+  void send(const SubscriberPtr& subscriber, std::string_view line) {
+    if (!subscriber->socket.is_open()) return;
+    if (subscriber->unsent.size() + line.size() > most_unsent) {
+      reports_.counter("subscribers", subscriber->name, "it was too slow to read the events")->add();
+      return remove(subscriber);
+    }
+    const bool was_idle = subscriber->unsent.empty();
+    subscriber->unsent += line;
+    if (was_idle) write(subscriber);
   }
 
   void keep_half_closed(const SubscriberPtr& subscriber) {
@@ -196,18 +287,33 @@ class EventServer::State {
   EventLoop& loop_;
   Reports& reports_;
   asio::basic_socket_acceptor<Protocol> acceptor_;
-  std::filesystem::path file_;
+  std::optional<SocketAddress> address_;
+  LineHandler handler_;
+  std::uint64_t last_seq_ = 0;
   std::list<SubscriberPtr> subscribers_;
   std::uint64_t admitted_ = 0;
   bool failing_ = false;
 };
 
-EventServer::EventServer(EventLoop& loop, const SocketAddress& address, const std::string& place, Reports& reports)
-    : state_(std::make_unique<State>(loop, address, place, reports)) {}
+EventServer::EventServer(EventLoop& loop, const std::optional<SocketAddress>& address, const std::string& place,
+                         Reports& reports)
+    : state_(std::make_unique<State>(loop, reports)) {
+  move_to(address, place);
+}
 
 EventServer::~EventServer() = default;
 
-void EventServer::publish(std::string_view line) { state_->publish(line); }
+void EventServer::on_line(LineHandler handler) { state_->on_line(std::move(handler)); }
+
+void EventServer::move_to(const std::optional<SocketAddress>& address, const std::string& place) {
+  state_->move_to(address, place);
+}
+
+void EventServer::publish(std::string_view line, std::string_view kind, std::uint64_t seq) {
+  state_->publish(line, kind, seq);
+}
+
+std::size_t EventServer::subscribers() const noexcept { return state_->subscribers(); }
 
 bool EventServer::flushed() const noexcept { return state_->flushed(); }
 

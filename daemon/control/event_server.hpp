@@ -3,24 +3,33 @@
 #include <string_view>
 
 #include "config/show/show.hpp"
+#include "daemon/control/caller.hpp"
 #include "daemon/control/event_loop.hpp"
 #include "daemon/engine/reports.hpp"
 
 namespace notecue {
 
-// The event socket: sends each line to every subscriber, and waits for none. For the loop's thread alone, and the loop
-// must not run after this is destroyed.
+// The event socket: sends each event to every subscriber that wants it, waits for none, and passes on their commands.
+// For the loop's thread alone, and the loop must not run after this is destroyed.
 class EventServer {
  public:
   // A subscriber this far behind, on top of what the kernel holds for it, is dropped.
   static constexpr std::size_t most_unsent = std::size_t{512} << 10;
   static constexpr std::size_t most_subscribers = 256;
 
-  // Throws InputError at `place` if it cannot listen.
-  EventServer(EventLoop& loop, const SocketAddress& address, const std::string& place, Reports& reports);
+  // Must answer once, now or later. That connection's next line waits until then.
+  using LineHandler = std::function<void(std::string_view line, Caller& caller, const Answer& answer)>;
+
+  // Without an address nothing listens. Throws InputError at `place` if it cannot listen.
+  EventServer(EventLoop& loop, const std::optional<SocketAddress>& address, const std::string& place, Reports& reports);
   ~EventServer();
 
-  void publish(std::string_view line);
+  void on_line(LineHandler handler);
+  // Those who are connected stay so. If it throws, as the constructor does, it listens where it did.
+  void move_to(const std::optional<SocketAddress>& address, const std::string& place);
+  // `line` is a JSON object and a newline.
+  void publish(std::string_view line, std::string_view kind = {}, std::uint64_t seq = 0);
+  [[nodiscard]] std::size_t subscribers() const noexcept;
   // Every line has been handed to the kernel.
   [[nodiscard]] bool flushed() const noexcept;
 

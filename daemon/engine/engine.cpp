@@ -2,73 +2,151 @@
 
 #include <algorithm>
 
+#include "daemon/engine/progress_watch.hpp"
+
 namespace notecue {
 
-class Engine::Lane final : MatchSink {
- public:
-  Lane(Engine& engine, const std::string& name, const NoteFilter& filter, Feed& feed)
-      : name_(name),
-        feed_(feed),
-        stream_(engine.patterns_, filter),
-        sink_(engine.sink_),
-        overloads_(engine.reports_.counter("candidates", name, "too many phrases were under way at once")) {}
+// One input, with all that the engine keeps about it.
+struct Engine::Track {
+  Track(Engine& engine, const InputConfig& input, Feed& source, Reports& reports)
+      : name(input.name),
+        feed(source),
+        lane(engine.rules_, name, input, &feed),
+        progress(*engine.script_, name, engine.sink_),
+        overloads(reports.counter("candidates", name, "too many phrases were under way at once")) {}
 
-  Time step(Time now) noexcept {
-    if (finished_) return never;
-    // A queued note may be the very one that a pending decision awaits, so time stands still until all are heard.
-    const bool drained = take_turn(now);
-    if (drained) stream_.advance(feed_.clock(now), *this);
-    const std::uint64_t overloads = stream_.overloads();
-    overloads_->add(overloads - std::exchange(overloads_counted_, overloads));
-    if (!drained) return now;
-    const Time deadline = stream_.deadline();
-    finished_ = deadline == never && feed_.exhausted();
-    if (finished_) sink_.on_finished(name_);
-    return feed_.wake_for(deadline);
-  }
-
-  [[nodiscard]] bool finished() const noexcept { return finished_; }
-
- private:
-  // True if no message is left.
-  bool take_turn(Time now) noexcept {
-    for (int taken = 0; taken < turn; ++taken) {
-      const auto message = feed_.take(now);
-      if (!message) return true;
-      if (const auto note = message->note()) stream_.push(*note, *this);
-    }
-    return false;
-  }
-
-  void on_match(const Match& match) noexcept override { sink_.on_match(name_, stream_.set()[match.pattern], match); }
-
-  std::string name_;
-  Feed& feed_;
-  Stream stream_;
-  EngineSink& sink_;
-  std::shared_ptr<LossCounter> overloads_;
-  std::uint64_t overloads_counted_ = 0;
-  bool finished_ = false;
+  const std::string& name;
+  Feed& feed;
+  Lane lane;
+  ProgressWatch progress;
+  std::shared_ptr<LossCounter> overloads;
+  std::uint64_t overloads_counted = 0;
+  bool drained = true;
+  bool finished = false;
 };
 
-Engine::Engine(std::shared_ptr<const PatternSet> patterns, EngineSink& sink, Reports& reports)
-    : patterns_(std::move(patterns)), sink_(sink), reports_(reports) {}
+Engine::Engine(std::shared_ptr<const Script> script, std::span<Feed* const> feeds, EngineSink& sink, Reports& reports)
+    : script_(std::move(script)), sink_(sink), rules_(*script_, *this) {
+  for (const InputConfig& input : script_->inputs) {
+    tracks_.push_back(std::make_unique<Track>(*this, input, *feeds[tracks_.size()], reports));
+  }
+}
 
 Engine::~Engine() = default;
 
-void Engine::add_input(const std::string& name, const NoteFilter& filter, Feed& feed) {
-  lanes_.push_back(std::make_unique<Lane>(*this, name, filter, feed));
+void Engine::start(const Standing& standing) noexcept {
+  rules_.resume(standing);
+  trace_standing();
+}
+
+void Engine::take_over(const Engine& old, const Handover& handover, Time now) noexcept {
+  rules_.take_over(old.rules_, handover, old.show_time(now));
+  for (std::size_t index = 0; index < tracks_.size(); ++index) {
+    if (handover.inputs[index] == no_index) continue;
+    Track& track = *tracks_[index];
+    const Track& before = *old.tracks_[handover.inputs[index]];
+    track.lane.take_over(before.lane, handover);
+    track.progress.take_over(before.progress, handover);
+    track.overloads_counted = track.lane.overloads();
+    track.finished = before.finished;
+  }
+  trace_standing();
 }
 
 Time Engine::step(Time now) noexcept {
   Time next = never;
-  for (const auto& lane : lanes_) next = std::min(next, lane->step(now));
+  for (const auto& track : tracks_) next = std::min(next, step(*track, now));
+  // Progress is the least urgent, so it waits for every input's notes.
+  for (const auto& track : tracks_) {
+    if (script_->watched.empty() || track->finished || !track->drained) continue;
+    next = std::min(next, track->progress.look(track->lane, track->feed.clock(now), now));
+    next = std::min(next, track->feed.wake_for(track->progress.lapse()));
+  }
   return next;
 }
 
+void Engine::obey(const Command& command, Time now) noexcept {
+  step(now);
+  for (const auto& track : tracks_) {
+    if (track->drained) track->lane.reach(track->feed.clock(now));
+    track->lane.heed(command);
+    track->progress.stir();
+  }
+  if (command.verb != Verb::scene) {
+    trace(command.verb, command.pattern == no_pattern ? nullptr : &script_->name_of(command.pattern));
+  }
+  rules_.obey(command, {nullptr, show_time(now), now});
+  notice_scene(nullptr);
+}
+
 bool Engine::finished() const noexcept {
-  return !lanes_.empty() &&
-         std::all_of(lanes_.begin(), lanes_.end(), [](const auto& lane) { return lane->finished(); });
+  return !tracks_.empty() && std::ranges::all_of(tracks_, [](const auto& track) { return track->finished; });
+}
+
+std::int64_t Engine::notes_heard(std::size_t input) const noexcept { return tracks_[input]->lane.notes_heard(); }
+
+void Engine::on_event(const ShowEvent& event) noexcept {
+  matched_ = matched_ || std::holds_alternative<MatchEvent>(event);
+  sink_.on_event(event);
+}
+
+Time Engine::step(Track& track, Time now) noexcept {
+  if (track.finished) return never;
+  track.lane.set_monotonic_time(now);
+  // A queued note may be the very one that a pending decision awaits, so time stands still until all are heard.
+  track.drained = take_turn(track, now);
+  if (track.drained) track.lane.advance(track.feed.clock(now));
+  notice_scene(&track);
+  const std::uint64_t overloads = track.lane.overloads();
+  track.overloads->add(overloads - std::exchange(track.overloads_counted, overloads));
+  if (!track.drained) return now;
+  const Time deadline = track.lane.deadline();
+  track.finished = deadline == never && track.feed.exhausted();
+  if (track.finished) sink_.on_event(FinishedEvent{&track.name});
+  return track.feed.wake_for(deadline);
+}
+
+bool Engine::take_turn(Track& track, Time now) noexcept {
+  for (int taken = 0; taken < turn; ++taken) {
+    auto message = track.feed.take(now);
+    if (!message) return true;
+    const Time arrival = track.feed.monotonic(message->time);
+    matched_ = false;
+    message->time = track.lane.hear(*message);
+    if (const auto note = message->note(); note && !note->is_release()) {
+      sink_.on_answered(arrival, matched_);
+      track.progress.stir();
+    }
+    if (script_->is_recorded) sink_.on_trace({&track.name, *message});
+    notice_scene(&track);
+  }
+  return false;
+}
+
+Time Engine::show_time(Time now) const noexcept { return tracks_.empty() ? Time{} : tracks_[0]->feed.clock(now); }
+
+void Engine::trace(Verb verb, const std::string* name, const Track* cause) noexcept {
+  if (!script_->is_recorded) return;
+  for (const auto& track : tracks_)
+    sink_.on_trace({&track->name, {track->lane.now()}, verb, name, track.get() == cause});
+}
+
+void Engine::trace_standing() noexcept {
+  const Standing& standing = rules_.standing();
+  scene_ = standing.scene;
+  if (!script_->scenes.empty()) trace(Verb::scene, script_->scene_name(scene_));
+  trace(standing.all_muted ? Verb::mute : Verb::unmute, nullptr);
+  for (PatternId id = 0; id < standing.muted.size(); ++id) {
+    const bool muted = standing.muted[id] != 0;
+    if (muted != standing.all_muted) trace(muted ? Verb::mute : Verb::unmute, &script_->name_of(id));
+  }
+}
+
+void Engine::notice_scene(const Track* cause) noexcept {
+  if (scene_ == rules_.standing().scene) return;
+  scene_ = rules_.standing().scene;
+  trace(Verb::scene, script_->scene_name(scene_), cause);
+  for (const auto& track : tracks_) track->progress.stir();
 }
 
 }  // namespace notecue

@@ -3,48 +3,79 @@
 #include <string>
 #include <vector>
 
+#include "daemon/cues/rules.hpp"
 #include "daemon/engine/feed.hpp"
 #include "daemon/engine/reports.hpp"
-#include "matchers/core/stream.hpp"
 
 namespace notecue {
 
-// Hears what the engine decides, on the matcher thread. `source` and `pattern` live as long as the engine.
-class EngineSink {
+// What an input's recording needs for a scan to go the way that the show went: a message with the time that it counted
+// as, or a command at that time. The pointers are into the Script.
+struct Trace {
+  const std::string* source = nullptr;
+  MidiMessage message;
+  std::optional<Verb> verb{};
+  const std::string* name = nullptr;  // that the verb is about
+  bool follows = false;               // from this input's own messages, so a scan needs no telling
+};
+
+// Hears what the engine decides, on the matcher thread.
+class EngineSink : public EventSink {
  public:
-  virtual void on_match(const std::string& source, const Pattern& pattern, const Match& match) noexcept = 0;
-  // The source has ended and its last decision is made.
-  virtual void on_finished(const std::string& source) noexcept = 0;
+  // Only if the show is recorded.
+  virtual void on_trace(const Trace& /*trace*/) noexcept {}
+  // All is done about a key that was struck at the monotonic time `arrival`.
+  virtual void on_answered(Time /*arrival*/, bool /*matched*/) noexcept {}
 
  protected:
   ~EngineSink() = default;
 };
 
-// Runs each input's messages through a Stream of its own. It is told the time and never reads a clock or waits.
-class Engine {
+// Runs each input's messages through a Lane of its own, under one set of Rules. It is told the time, as readings of the
+// monotonic clock, and never reads a clock or waits.
+// Constructing and destroying allocate; every other call is real-time safe. One thread at a time.
+class Engine final : EventSink {
  public:
   // How many messages an input may hand over before the next one has its turn.
   static constexpr int turn = 64;
 
-  Engine(std::shared_ptr<const PatternSet> patterns, EngineSink& sink, Reports& reports);
+  // One feed for each of the script's inputs. They must outlive the engine's last step.
+  Engine(std::shared_ptr<const Script> script, std::span<Feed* const> feeds, EngineSink& sink, Reports& reports);
   ~Engine();
 
-  // Set-up only. The feed must outlive the engine.
-  void add_input(const std::string& name, const NoteFilter& filter, Feed& feed);
+  // Before the first step, one of these two.
+  void start(const Standing& standing) noexcept;
+  void take_over(const Engine& old, const Handover& handover, Time now) noexcept;
 
-  // Hears what has come and makes the decisions due before `now`, a reading of the monotonic clock. Returns when to
-  // call again if no message comes first, which is `now` if some are still queued. Real-time safe.
+  // Hears what has come and makes the decisions due before `now`. Returns when to call again if no message comes first,
+  // which is `now` if some are still queued.
   Time step(Time now) noexcept;
+  // Takes a step first, so that the command comes after the notes before it. Another step must follow.
+  void obey(const Command& command, Time now) noexcept;
+
   // There are inputs, and every one has finished.
   [[nodiscard]] bool finished() const noexcept;
+  [[nodiscard]] const Rules& rules() const noexcept { return rules_; }
+  [[nodiscard]] std::int64_t notes_heard(std::size_t input) const noexcept;
 
  private:
-  class Lane;
+  struct Track;
 
-  std::shared_ptr<const PatternSet> patterns_;
+  void on_event(const ShowEvent& event) noexcept override;
+  Time step(Track& track, Time now) noexcept;
+  // True if no message is left.
+  bool take_turn(Track& track, Time now) noexcept;
+  [[nodiscard]] Time show_time(Time now) const noexcept;
+  void trace(Verb verb, const std::string* name, const Track* cause = nullptr) noexcept;
+  void trace_standing() noexcept;
+  void notice_scene(const Track* cause) noexcept;
+
+  std::shared_ptr<const Script> script_;
   EngineSink& sink_;
-  Reports& reports_;
-  std::vector<std::unique_ptr<Lane>> lanes_;
+  Rules rules_;
+  std::vector<std::unique_ptr<Track>> tracks_;
+  SceneId scene_ = 0;
+  bool matched_ = false;
 };
 
 }  // namespace notecue

@@ -11,6 +11,8 @@ class Feed {
 
   // What the source's clock reads at `now`.
   [[nodiscard]] virtual Time clock(Time now) const noexcept = 0;
+  // The other way round.
+  [[nodiscard]] virtual Time monotonic(Time time) const noexcept = 0;
   // The next message, if it has come by `now`.
   [[nodiscard]] virtual std::optional<MidiMessage> take(Time now) noexcept = 0;
   // The monotonic time at which the source's clock is past `deadline` or a message known in advance is due, whichever

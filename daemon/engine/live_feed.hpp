@@ -21,6 +21,7 @@ class LiveFeed final : public Feed, public MessageSink {
   }
 
   [[nodiscard]] Time clock(Time now) const noexcept override { return now - origin_; }
+  [[nodiscard]] Time monotonic(Time time) const noexcept override { return origin_ + time; }
   [[nodiscard]] std::optional<MidiMessage> take(Time /*now*/) noexcept override {
     MidiMessage message;
     if (!queue_.pop(message)) return std::nullopt;

@@ -4,17 +4,48 @@
 
 namespace notecue {
 
-MatcherThread::MatcherThread(Engine& engine, Doorbell& bell, Reports& reports)
-    : worker_("matcher", bell, [this, &engine, &bell, &reports] {
-        const Time now = monotonic_now();
-        const Time next = engine.step(now);
-        if (engine.finished() && !finished_.exchange(true)) reports.bell().ring();
-        if (next > now) bell.wait_until(next);
-      }) {
-  if (const int error = worker_.ask_for_realtime(Priority::matcher); error != 0) {
+MatcherThread::MatcherThread(Engine& engine, SendSink& sends, Switchboard& switchboard, Doorbell& bell,
+                             Reports& reports)
+    : engine_(&engine), sends_(sends), switchboard_(switchboard), bell_(bell), main_bell_(reports.bell()) {
+  worker_.emplace("matcher", bell, [this] { round(); });
+  if (const int error = worker_->ask_for_realtime(Priority::matcher); error != 0) {
     reports.info("real-time priority was refused (" + error_text(error) +
                  "), so matching runs at normal priority; an rtprio limit of 5 allows it");
   }
+}
+
+void MatcherThread::post(Errand errand) {
+  if (!posted_.push(&errands_.emplace_back(std::move(errand)))) throw std::length_error("too many errands");
+  bell_.ring();
+}
+
+std::vector<MatcherThread::Errand> MatcherThread::take_done() {
+  const auto end = errands_.begin() + done_.exchange(0);
+  std::vector<Errand> done(std::make_move_iterator(errands_.begin()), std::make_move_iterator(end));
+  for (std::size_t count = 0; count < done.size(); ++count) errands_.pop_front();
+  return done;
+}
+
+void MatcherThread::round() noexcept {
+  const Time now = monotonic_now();
+  sends_.advance(now);
+  Time next = engine_->step(now);
+  Errand* errand = nullptr;
+  const bool has_errand = posted_.pop(errand);
+  if (has_errand) {
+    errand->work(engine_, now);
+    next = now;
+  }
+  const bool finished = engine_->finished() && sends_.deadline() == never;
+  const std::uint64_t revision = engine_->rules().revision();
+  bool has_news = has_errand;
+  has_news |= finished_.exchange(finished) != finished;
+  has_news |= revision_.exchange(revision) != revision;
+  if (has_errand) ++done_;
+  if (has_news) main_bell_.ring();
+  switchboard_.flush();
+  next = std::min(next, sends_.deadline());
+  if (next > now) bell_.wait_until(next);
 }
 
 }  // namespace notecue

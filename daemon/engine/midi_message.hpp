@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "matchers/core/note.hpp"
+#include "config/formats/aside.hpp"
 
 namespace notecue {
 
@@ -10,6 +10,8 @@ namespace notecue {
 struct MidiMessage {
   static constexpr std::uint8_t note_off = 0x80;
   static constexpr std::uint8_t note_on = 0x90;
+  static constexpr std::uint8_t controller = 0xB0;
+  static constexpr std::uint8_t program_change = 0xC0;
 
   Time time{};
   std::uint8_t status = 0;
@@ -20,12 +22,15 @@ struct MidiMessage {
     return {note.time, static_cast<std::uint8_t>(note_on | (note.channel - 1)),
             static_cast<std::uint8_t>(note.pitch.number()), note.velocity};
   }
+  static MidiMessage of(const Aside& aside) noexcept { return {aside.time, aside.status, aside.first, aside.second}; }
+  [[nodiscard]] constexpr int kind() const noexcept { return status & 0xF0; }
+  [[nodiscard]] constexpr std::uint8_t channel() const noexcept { return (status & 0x0F) + 1; }
+  // Program change and channel pressure.
+  [[nodiscard]] constexpr bool has_one_data_byte() const noexcept { return (status & 0xE0) == 0xC0; }
   // The key struck or let go, if that is what it says.
   [[nodiscard]] constexpr std::optional<Note> note() const noexcept {
-    const int kind = status & 0xF0;
-    if (kind != note_on && kind != note_off) return std::nullopt;
-    return Note{time, Pitch(first), kind == note_on ? second : std::uint8_t{0},
-                static_cast<std::uint8_t>((status & 0x0F) + 1)};
+    if (kind() != note_on && kind() != note_off) return std::nullopt;
+    return Note{time, Pitch(first), kind() == note_on ? second : std::uint8_t{0}, channel()};
   }
   bool operator==(const MidiMessage&) const = default;
 };

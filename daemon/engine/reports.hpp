@@ -1,6 +1,8 @@
 #pragma once
+#include <array>
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -12,6 +14,11 @@
 namespace notecue {
 
 enum class InputState : std::uint8_t { waiting, connected, lost, finished };
+
+constexpr const char* name_of(InputState state) noexcept {
+  constexpr std::array names{"waiting", "connected", "lost", "finished"};
+  return names[static_cast<std::size_t>(state)];
+}
 
 struct InputChange {
   std::string source;
@@ -36,7 +43,15 @@ struct Remark {
   std::string text;
 };
 
-using Notice = std::variant<InputChange, OutputChange, Remark>;
+// A command that came to an OSC input.
+struct OscCommand {
+  std::string verb;
+  std::vector<std::string> words;
+  bool is_local = false;
+  std::function<void(std::string_view json)> reply;
+};
+
+using Notice = std::variant<InputChange, OutputChange, Remark, OscCommand>;
 
 // The fields of a `dropped` event.
 struct Loss {

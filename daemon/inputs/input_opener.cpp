@@ -30,31 +30,37 @@ InputOpener::InputOpener(Doorbell& matcher_bell, Reports& reports)
 
 InputOpener::~InputOpener() = default;
 
-Input InputOpener::open(const InputConfig& config) {
+Input InputOpener::open(const InputConfig& config, IfTaken if_taken) {
   if (const auto* file = std::get_if<FileSource>(&config.source)) return open_file(config.name, *file);
   auto feed = std::make_unique<LiveFeed>(config.name, origin_, matcher_bell_, reports_);
-  auto listener = listen(config, *feed);
+  auto listener = listen(config, if_taken, *feed);
   return {std::move(feed), std::move(listener), {}};
 }
 
 Input InputOpener::open_file(const std::string& name, const FileSource& file) {
   const auto recordings =
       read_recordings(file.path, [this](std::string_view text) { reports_.warn(std::string(text)); });
-  auto replay = std::make_unique<Replay>(one_after_another(recordings), file.speed, file.loop);
+  std::vector<Note> notes = one_after_another(recordings);
+  std::vector<Aside> asides = recordings.empty() ? std::vector<Aside>() : recordings[0].asides;
+  // A take that began hours into the show is played from its own beginning.
+  const Time origin = recordings.empty() ? Time{} : recordings[0].take_origin.value_or(Time{});
+  for (Note& note : notes) note.time -= origin;
+  for (Aside& aside : asides) aside.time -= origin;
+  auto replay = std::make_unique<Replay>(notes, file.speed, file.loop, asides);
   reports_.post(InputChange{name, InputState::connected, file.path.string()});
   const auto start = [playing = replay.get()](Time now) { playing->start(now); };
   return {std::move(replay), nullptr, start};
 }
 
-std::unique_ptr<Listener> InputOpener::listen(const InputConfig& config, MessageSink& sink) {
+std::unique_ptr<Listener> InputOpener::listen(const InputConfig& config, IfTaken if_taken, MessageSink& sink) {
   if (const auto* device = std::get_if<DeviceSource>(&config.source)) {
     return listen_to_device(*device, {config.name, reports_}, sink);
   }
   if (const auto* udp = std::get_if<UdpSource>(&config.source)) {
-    return listen_to_udp(config, udp->address, UdpPayload::midi_bytes, sink, reports_);
+    return listen_to_udp(config, udp->address, UdpPayload::midi_bytes, if_taken, sink, reports_);
   }
   if (const auto* osc = std::get_if<OscSource>(&config.source)) {
-    return listen_to_udp(config, osc->address, UdpPayload::osc, sink, reports_);
+    return listen_to_udp(config, osc->address, UdpPayload::osc, if_taken, sink, reports_);
   }
   if (!ports_) ports_ = MidiPorts::shared(reports_);
   return ports_->listen(config, sink);

@@ -16,18 +16,18 @@ struct Input {
   std::function<void(Time now)> start;  // of a file: it plays from the monotonic time `now`
 };
 
-// Opens inputs of every kind, and holds what they share. It must outlive them.
+// Opens inputs of every kind, and holds what they share. It must outlive them. One thread at a time.
 class InputOpener {
  public:
   InputOpener(Doorbell& matcher_bell, Reports& reports);
   ~InputOpener();
 
   // Throws InputError for what waiting cannot cure.
-  Input open(const InputConfig& config);
+  Input open(const InputConfig& config, IfTaken if_taken = IfTaken::fail);
 
  private:
   Input open_file(const std::string& name, const FileSource& file);
-  std::unique_ptr<Listener> listen(const InputConfig& config, MessageSink& sink);
+  std::unique_ptr<Listener> listen(const InputConfig& config, IfTaken if_taken, MessageSink& sink);
 
   Doorbell& matcher_bell_;
   Reports& reports_;

@@ -9,6 +9,9 @@ namespace notecue {
 // How often an absent source is looked for, and a present one checked.
 inline constexpr Time retry_interval = std::chrono::milliseconds(250);
 
+// What to do about a port that is in use. At a reload it may be held by an input that is about to be closed.
+enum class IfTaken : std::uint8_t { fail, wait };
+
 // Keeps a source of live MIDI open, or keeps trying to, for as long as it exists. The first try is over when its maker
 // returns. Each can be made and destroyed while the others run.
 class Listener {

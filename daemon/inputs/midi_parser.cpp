@@ -7,9 +7,6 @@ constexpr std::uint8_t first_status = 0x80;
 constexpr std::uint8_t first_system = 0xF0;
 constexpr std::uint8_t first_realtime = 0xF8;
 
-// Program change and channel pressure.
-constexpr bool has_one_data_byte(std::uint8_t status) { return (status & 0xE0) == 0xC0; }
-
 }  // namespace
 
 void MidiParser::parse(Bytes bytes, Time time, MessageSink& sink) noexcept {
@@ -20,7 +17,7 @@ void MidiParser::parse(Bytes bytes, Time time, MessageSink& sink) noexcept {
       first_.reset();
     } else if (status_ == 0) {
       continue;
-    } else if (has_one_data_byte(status_)) {
+    } else if (MidiMessage{time, status_}.has_one_data_byte()) {
       sink.on_message({time, status_, byte, 0});
     } else if (first_) {
       sink.on_message({time, status_, *first_, byte});

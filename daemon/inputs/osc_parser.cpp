@@ -105,7 +105,27 @@ bool read_midi_arguments(std::string_view types, Fields fields, Time time, Messa
   return fields.ok();
 }
 
-int parse_packet(Bytes packet, int depth, Time time, MessageSink& sink) noexcept {
+// `path` follows "/notecue/".
+bool read_command(std::string_view path, std::string_view types, Fields fields, const OnOscWords& on_command) noexcept {
+  const std::size_t slash = path.find('/');
+  OscWords command{path.substr(0, slash)};
+  // What another notecue sends is no command, and to answer its replies would never end.
+  if (command.verb == "match" || command.verb == "reply") return true;
+  if (slash != std::string_view::npos) command.words[command.count++] = path.substr(slash + 1);
+  bool is_release = false;
+  for (const char type : types) {
+    if (type != 's' && type != 'S') {
+      is_release |= read_argument(type, fields) == 0.0 || type == 'F';
+    } else if (const std::string_view word = fields.text(); command.count < command.words.size()) {
+      command.words[command.count++] = word;
+    }
+  }
+  // A button sends 1 when it is pressed and 0 when it is let go.
+  if (fields.ok() && !is_release && on_command) on_command(command);
+  return fields.ok();
+}
+
+int parse_packet(Bytes packet, int depth, Time time, MessageSink& sink, const OnOscWords& on_command) noexcept {
   Fields fields(packet);
   const std::string_view address = fields.text();
   if (address == "#bundle" && depth < deepest_bundle) {
@@ -113,7 +133,7 @@ int parse_packet(Bytes packet, int depth, Time time, MessageSink& sink) noexcept
     int faults = 0;
     while (!fields.at_end()) {
       const Bytes element = fields.bytes(fields.number(4));
-      if (fields.ok()) faults += parse_packet(element, depth + 1, time, sink);
+      if (fields.ok()) faults += parse_packet(element, depth + 1, time, sink, on_command);
     }
     return faults + (fields.ok() ? 0 : 1);
   }
@@ -122,11 +142,14 @@ int parse_packet(Bytes packet, int depth, Time time, MessageSink& sink) noexcept
   types.remove_prefix(1);
   if (types.find('m') != std::string_view::npos) return read_midi_arguments(types, fields, time, sink) ? 0 : 1;
   if (address == "/note" || address == "/notecue/note") return read_note(types, fields, time, sink) ? 0 : 1;
-  return 0;
+  constexpr std::string_view own = "/notecue/";
+  return !address.starts_with(own) || read_command(address.substr(own.size()), types, fields, on_command) ? 0 : 1;
 }
 
 }  // namespace
 
-int parse_osc(Bytes packet, Time time, MessageSink& sink) noexcept { return parse_packet(packet, 0, time, sink); }
+int parse_osc(Bytes packet, Time time, MessageSink& sink, const OnOscWords& on_command) noexcept {
+  return parse_packet(packet, 0, time, sink, on_command);
+}
 
 }  // namespace notecue

@@ -1,10 +1,23 @@
 #pragma once
+#include <array>
+#include <functional>
+#include <string_view>
+
 #include "daemon/inputs/midi_parser.hpp"
 
 namespace notecue {
 
-// Passes on the MIDI in one OSC packet, a message or a bundle; docs/inputs.md lists the forms. Returns how many
-// messages were damaged, or were addressed as notes without being one. Any bytes are safe. Real-time safe.
-int parse_osc(Bytes packet, Time time, MessageSink& sink) noexcept;
+// A message to /notecue/VERB or /notecue/VERB/NAME. The views are into the packet.
+struct OscWords {
+  std::string_view verb;
+  std::array<std::string_view, 3> words{};  // the NAME, then the text arguments
+  std::size_t count = 0;
+};
+using OnOscWords = std::function<void(const OscWords&)>;
+
+// Passes on the MIDI and the commands in one OSC packet, a message or a bundle; docs/inputs.md and docs/control.md list
+// the forms. Returns how many messages were damaged, or were addressed as notes without being one. Any bytes are safe.
+// Real-time safe.
+int parse_osc(Bytes packet, Time time, MessageSink& sink, const OnOscWords& on_command = {}) noexcept;
 
 }  // namespace notecue

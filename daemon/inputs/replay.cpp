@@ -4,13 +4,27 @@
 
 namespace notecue {
 
+Replay::Replay(const std::vector<Note>& notes, double speed, bool loop, std::span<const Aside> asides)
+    : speed_(speed), loop_(loop) {
+  for_each_in_order(
+      notes, asides, [&](const Note& note) { messages_.push_back(MidiMessage::of(note)); },
+      [&](const Aside& aside) {
+        if (aside.status != 0) messages_.push_back(MidiMessage::of(aside));
+      });
+}
+
+Time Replay::monotonic(Time time) const noexcept {
+  const Time wait = time == never ? never : from_seconds(to_seconds(time) / speed_);
+  return wait == never ? never : origin_ + wait;
+}
+
 Time Replay::clock(Time now) const noexcept { return from_seconds(to_seconds(now - origin_) * speed_); }
 
 std::optional<MidiMessage> Replay::take(Time now) noexcept {
   if (exhausted() || next_due() > clock(now)) return std::nullopt;
-  MidiMessage message = MidiMessage::of(notes_[next_]);
+  MidiMessage message = messages_[next_];
   message.time = next_due();
-  if (++next_ == notes_.size() && loop_) {
+  if (++next_ == messages_.size() && loop_) {
     next_ = 0;
     round_start_ = message.time + loop_pause;
   }
@@ -18,10 +32,9 @@ std::optional<MidiMessage> Replay::take(Time now) noexcept {
 }
 
 Time Replay::wake_for(Time deadline) const noexcept {
-  const Time due = std::min(next_due(), deadline == never ? never : deadline + Time(1));
-  const Time wait = due == never ? never : from_seconds(to_seconds(due) / speed_);
+  const Time due = monotonic(std::min(next_due(), deadline == never ? never : deadline + Time(1)));
   // A microsecond more makes up for rounding.
-  return wait == never ? never : origin_ + wait + Time(1);
+  return due == never ? never : due + Time(1);
 }
 
 }  // namespace notecue

@@ -1,6 +1,8 @@
 #pragma once
+#include <span>
 #include <vector>
 
+#include "config/formats/aside.hpp"
 #include "daemon/engine/feed.hpp"
 
 namespace notecue {
@@ -12,20 +14,22 @@ class Replay final : public Feed {
   // The silence between a loop's last message and its new beginning.
   static constexpr Time loop_pause = std::chrono::milliseconds(500);
 
-  // `notes` are in order of time. The source's clock runs at `speed` times the monotonic one.
-  Replay(std::vector<Note> notes, double speed, bool loop) : notes_(std::move(notes)), speed_(speed), loop_(loop) {}
+  // `notes` are in order of time. Of the asides, commands are left out. The source's clock runs at `speed` times the
+  // monotonic one.
+  Replay(const std::vector<Note>& notes, double speed, bool loop, std::span<const Aside> asides = {});
   // Before the engine first sees it: the source's clock reads 0 at `now`.
   void start(Time now) noexcept { origin_ = now; }
 
   [[nodiscard]] Time clock(Time now) const noexcept override;
+  [[nodiscard]] Time monotonic(Time time) const noexcept override;
   [[nodiscard]] std::optional<MidiMessage> take(Time now) noexcept override;
   [[nodiscard]] Time wake_for(Time deadline) const noexcept override;
-  [[nodiscard]] bool exhausted() const noexcept override { return next_ == notes_.size(); }
+  [[nodiscard]] bool exhausted() const noexcept override { return next_ == messages_.size(); }
 
  private:
-  [[nodiscard]] Time next_due() const noexcept { return exhausted() ? never : round_start_ + notes_[next_].time; }
+  [[nodiscard]] Time next_due() const noexcept { return exhausted() ? never : round_start_ + messages_[next_].time; }
 
-  std::vector<Note> notes_;
+  std::vector<MidiMessage> messages_;
   double speed_;
   bool loop_;
   Time origin_{};

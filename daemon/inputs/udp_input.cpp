@@ -6,24 +6,32 @@
 #include <array>
 
 #include "config/input_error.hpp"
+#include "daemon/control/access.hpp"
 #include "daemon/inputs/osc_parser.hpp"
 #include "daemon/inputs/reader.hpp"
+#include "daemon/outputs/osc_packet.hpp"
 #include "daemon/system/clock.hpp"
 #include "daemon/system/network.hpp"
 
 namespace notecue {
 namespace {
 
+constexpr long most_commands_waiting = 128;
+
 class UdpSocket final : public Readable {
  public:
-  UdpSocket(const InputConfig& input, HostPort address, UdpPayload payload, MessageSink& sink, Reports& reports)
+  UdpSocket(const InputConfig& input, HostPort address, UdpPayload payload, IfTaken if_taken, MessageSink& sink,
+            Reports& reports)
       : place_(input.place),
         address_(std::move(address)),
         payload_(payload),
         sink_(sink),
+        reports_(reports),
         overflowed_(reports.counter("packets", input.name, "the socket's buffer was full")),
         unreadable_(
-            reports.counter("packets", input.name, "not readable as OSC, or as /note PITCH [VELOCITY [CHANNEL]]")) {}
+            reports.counter("packets", input.name, "not readable as OSC, or as /note PITCH [VELOCITY [CHANNEL]]")),
+        refused_(reports.counter("commands", input.name, "too many were waiting")),
+        tried_(if_taken == IfTaken::wait) {}
 
   void open(InputStatus& status) override {
     const bool is_first_try = !std::exchange(tried_, true);
@@ -41,14 +49,16 @@ class UdpSocket final : public Readable {
     }
   }
 
-  [[nodiscard]] int descriptor() const noexcept override { return socket_.get(); }
+  [[nodiscard]] int descriptor() const noexcept override { return socket_->get(); }
 
   void read(InputStatus& /*status*/) override {
-    const ssize_t size = ::recv(socket_.get(), buffer_.data(), buffer_.size(), 0);
+    sender_.size = sizeof sender_.storage;
+    const ssize_t size = ::recvfrom(socket_->get(), buffer_.data(), buffer_.size(), 0,
+                                    reinterpret_cast<sockaddr*>(&sender_.storage), &sender_.size);
     if (size < 0) return;
     const Bytes packet = Bytes(buffer_).first(static_cast<std::size_t>(size));
     if (payload_ == UdpPayload::osc) {
-      unreadable_->add(parse_osc(packet, monotonic_now(), sink_));
+      unreadable_->add(parse_osc(packet, monotonic_now(), sink_, on_command_));
     } else {
       parser_.parse(packet, monotonic_now(), sink_);
     }
@@ -62,14 +72,32 @@ class UdpSocket final : public Readable {
     if (!socket || ::bind(socket.get(), endpoint.get(), endpoint.size) != 0) return errno;
     const int room = 1 << 20;
     ::setsockopt(socket.get(), SOL_SOCKET, SO_RCVBUF, &room, sizeof room);
-    socket_ = std::move(socket);
+    *socket_ = std::move(socket);
     return 0;
+  }
+
+  // Allocates and locks, which only a command makes this thread do.
+  void pass_on(const OscWords& command) {
+    // Each command that waits holds the socket, for its reply.
+    if (socket_.use_count() > most_commands_waiting) return refused_->add();
+    const auto reply = [socket = socket_, to = sender_](std::string_view json) {
+      OscPacket packet;
+      if (packet.text("/notecue/reply").text(",s").text(json).bytes().empty()) {
+        packet.clear()
+            .text("/notecue/reply")
+            .text(",s")
+            .text(R"({"ok":false,"error":"the reply is too long for OSC"})");
+      }
+      ::sendto(socket->get(), packet.bytes().data(), packet.bytes().size(), 0, to.get(), to.size);
+    };
+    const auto words = std::span(command.words).first(command.count);
+    reports_.post(OscCommand{std::string(command.verb), {words.begin(), words.end()}, is_local(sender_.get()), reply});
   }
 
   void count_overflow() noexcept {
     std::array<std::uint32_t, SK_MEMINFO_VARS> figures{};
     socklen_t size = sizeof figures;
-    if (::getsockopt(socket_.get(), SOL_SOCKET, SO_MEMINFO, figures.data(), &size) != 0) return;
+    if (::getsockopt(socket_->get(), SOL_SOCKET, SO_MEMINFO, figures.data(), &size) != 0) return;
     overflowed_->add(figures[SK_MEMINFO_DROPS] - std::exchange(drops_counted_, figures[SK_MEMINFO_DROPS]));
   }
 
@@ -77,10 +105,14 @@ class UdpSocket final : public Readable {
   HostPort address_;
   UdpPayload payload_;
   MessageSink& sink_;
+  Reports& reports_;
   std::shared_ptr<LossCounter> overflowed_;
   std::shared_ptr<LossCounter> unreadable_;
-  bool tried_ = false;
-  Descriptor socket_;
+  std::shared_ptr<LossCounter> refused_;
+  bool tried_;
+  std::shared_ptr<Descriptor> socket_ = std::make_shared<Descriptor>();
+  Endpoint sender_;
+  OnOscWords on_command_ = [this](const OscWords& command) { pass_on(command); };
   std::uint32_t drops_counted_ = 0;
   MidiParser parser_;
   std::array<std::uint8_t, 65536> buffer_{};
@@ -89,8 +121,9 @@ class UdpSocket final : public Readable {
 }  // namespace
 
 std::unique_ptr<Listener> listen_to_udp(const InputConfig& input, const HostPort& address, UdpPayload payload,
-                                        MessageSink& sink, Reports& reports) {
-  return keep_reading(std::make_unique<UdpSocket>(input, address, payload, sink, reports), {input.name, reports});
+                                        IfTaken if_taken, MessageSink& sink, Reports& reports) {
+  return keep_reading(std::make_unique<UdpSocket>(input, address, payload, if_taken, sink, reports),
+                      {input.name, reports});
 }
 
 }  // namespace notecue

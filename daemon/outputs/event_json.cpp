@@ -49,6 +49,16 @@ JsonLine& JsonLine::texts(std::string_view key, std::span<const std::string> val
   return raw(key, json_array(values, json_string));
 }
 
+JsonLine& JsonLine::objects(std::string_view key, std::span<const JsonLine> values) {
+  return raw(key, json_array(values, [](const JsonLine& value) { return value.object(); }));
+}
+
+JsonLine& JsonLine::add(const JsonLine& more) {
+  if (!members_.empty() && !more.members_.empty()) members_ += ',';
+  members_ += more.members_;
+  return *this;
+}
+
 JsonLine& JsonLine::integer(std::string_view key, std::int64_t value) { return raw(key, std::to_string(value)); }
 
 JsonLine& JsonLine::number(std::string_view key, double value, int decimals) {

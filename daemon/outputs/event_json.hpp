@@ -15,6 +15,10 @@ class JsonLine {
   JsonLine& text(std::string_view key, std::string_view value);
   JsonLine& texts(std::string_view key, std::span<const std::string> values);
   JsonLine& integer(std::string_view key, std::int64_t value);
+  JsonLine& count(std::string_view key, std::uint64_t value) { return raw(key, std::to_string(value)); }
+  JsonLine& objects(std::string_view key, std::span<const JsonLine> values);
+  // All the members of another.
+  JsonLine& add(const JsonLine& more);
   // To at most six decimals; null if it is not finite.
   JsonLine& number(std::string_view key, double value, int decimals = 6);
   JsonLine& seconds(std::string_view key, Time value) { return number(key, to_seconds(value)); }

@@ -2,20 +2,19 @@
 
 namespace notecue {
 
-EventQueue::EventQueue(Reports& reports)
-    : bell_(reports.bell()), lost_(reports.counter("events", "engine", "the event queue was full")) {}
+EventQueue::EventQueue(Reports& reports) : lost_(reports.counter("events", "engine", "the event queue was full")) {}
 
-void EventQueue::push(const EngineEvent& event) noexcept {
-  const auto* found = std::get_if<MatchEvent>(&event);
-  const auto notes = found != nullptr ? found->match.notes : std::span<const Note>();
+void EventQueue::push(ShowEvent event) noexcept {
+  Match* match = match_in(event);
+  if (match != nullptr && !std::holds_alternative<MatchEvent>(event)) match->notes = {};
+  const auto notes = match != nullptr ? match->notes : std::span<const Note>();
   bool fits = events_.room() > 0 && notes_.room() >= notes.size();
   for (const Note& note : notes) fits = fits && notes_.push(note);
   if (!fits || !events_.push(event)) lost_->add();
-  bell_.ring();
 }
 
-std::optional<EngineEvent> EventQueue::pop() noexcept {
-  EngineEvent event;
+std::optional<ShowEvent> EventQueue::pop() noexcept {
+  ShowEvent event;
   if (!events_.pop(event)) return std::nullopt;
   if (auto* found = std::get_if<MatchEvent>(&event)) {
     std::size_t count = 0;

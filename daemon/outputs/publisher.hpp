@@ -1,9 +1,9 @@
 #pragma once
 #include <functional>
 
-#include "config/show/show.hpp"
+#include "daemon/cues/show_event.hpp"
+#include "daemon/engine/reports.hpp"
 #include "daemon/outputs/event_json.hpp"
-#include "daemon/outputs/event_queue.hpp"
 #include "daemon/outputs/spool.hpp"
 
 namespace notecue {
@@ -12,14 +12,13 @@ namespace notecue {
 // flush() waits for a reader.
 class Publisher {
  public:
-  using Broadcast = std::function<void(std::string_view line)>;
+  using Broadcast = std::function<void(std::string_view line, std::string_view kind, std::uint64_t seq)>;
 
-  // With `json`, standard output gets every event; without, the matches as text.
+  // With `json`, standard output gets every event; without, the matches, cues and scenes as text.
   Publisher(bool json, Broadcast broadcast, Reports& reports);
 
-  void ready(const Show& show);
-  void publish(const MatchEvent& event);
-  void publish(const FinishedEvent& event);
+  void publish(std::string_view kind, const JsonLine& fields);
+  void publish(const ShowEvent& event);
   void publish(const InputChange& change);
   void publish(const OutputChange& change);
   void publish(const Remark& remark);
@@ -29,7 +28,7 @@ class Publisher {
   void flush(Time patience);
 
  private:
-  void emit(const JsonLine& event);
+  void emit(std::string_view kind, JsonLine event);
   void print(std::string text);
 
   bool json_;

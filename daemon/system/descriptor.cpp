@@ -1,5 +1,6 @@
 #include "daemon/system/descriptor.hpp"
 
+#include <fcntl.h>
 #include <poll.h>
 
 namespace notecue {
@@ -17,6 +18,10 @@ bool write_all(int descriptor, std::string_view bytes) noexcept {
     }
   }
   return true;
+}
+
+void sync_folder(const std::string& path) noexcept {
+  ::fsync(Descriptor(::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)).get());
 }
 
 }  // namespace notecue

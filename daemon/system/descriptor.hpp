@@ -34,5 +34,7 @@ inline std::string error_text(int error = errno) { return std::generic_category(
 
 // Blocks until all is written. False, with errno set, if it cannot be.
 bool write_all(int descriptor, std::string_view bytes) noexcept;
+// Makes the folder's new and removed names outlast a power cut, where the file system allows.
+void sync_folder(const std::string& path) noexcept;
 
 }  // namespace notecue

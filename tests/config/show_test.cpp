@@ -277,7 +277,7 @@ TEST_CASE("a bad show is refused with the place, the cause and the cure") {
       {with_key("tempo_range = [80, 120]"), "show.toml:4:16: tempo_range cannot be 80"},
       {with_key("tempo_range = 2"), "two speeds"},
       {with_key("track = 1"), "track does not apply"},
-      {with_key("channel = 1"), "an [[input]] chooses"},
+      {with_key("channel = 1\nchannels = 2"), "both channel and channels"},
       {with_key("file = 'theme.mid'"), "both notes and a file"},
       {with_key("") + with_key(""), "show.toml:5:1: there is already a pattern named \"p\""},
       {"[[pattern]]\nname = 'a'", "this pattern has no \"notes\""},

@@ -130,6 +130,13 @@ std::size_t count_in(const std::string& text, const std::string& words) {
   return count;
 }
 
+std::string last_line_with(const std::string& text, const std::string& words) {
+  const std::size_t at = text.rfind(words);
+  if (at == std::string::npos) return {};
+  const std::size_t start = text.rfind('\n', at) + 1;
+  return text.substr(start, text.find('\n', at) - start);
+}
+
 Daemon::Daemon(const Scratch& scratch, const std::string& show)
     : Background({program(), "run", "--json", scratch.write("show.toml", show)}) {
   if (!eventually([&] { return !events_in(output()).empty(); }) || events_in(output())[0].kind != "ready") {

@@ -67,6 +67,9 @@ std::vector<Event> events_in(const std::string& lines, const std::string& kind =
 std::vector<Event> scan_matches(std::vector<std::string> arguments);
 std::size_t count_in(const std::string& text, const std::string& words);
 
+// The last line that has these words, or nothing.
+std::string last_line_with(const std::string& text, const std::string& words);
+
 // `notecue run --json` on a show, which is written into `scratch`. Once made, it is ready.
 class Daemon : public Background {
  public:

@@ -64,11 +64,11 @@ TEST_CASE("The demo has its three entries, and a replay finds what scan finds") 
   std::string show = read_file(demo / "show.toml");
   const std::string from = "\"file:performance.tsv\"";
   show.replace(show.find(from), from.size(), fmt::format("'file:{}/performance.tsv'\nspeed = 30", demo.string()));
-  Daemon daemon(scratch, show + osc.output_table());
+  Daemon daemon(scratch, show + osc.output_table() + "[events]\nheartbeat = 0\n");
   REQUIRE(daemon.wait() == 0);
   for (std::size_t index = 0; index < scanned.size(); ++index) {
     scanned[index].source = "piano";
-    scanned[index].seq = std::int64_t{3} + index;
+    scanned[index].seq = std::int64_t{4} + index;
   }
   CHECK(daemon.matches() == scanned);
   CHECK(events_in(daemon.output()).back().state == "finished");

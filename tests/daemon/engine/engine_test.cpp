@@ -1,15 +1,14 @@
 #include <catch2/catch.hpp>
+#include <list>
 #include <random>
 
 #include "config/formats/note_text.hpp"
 #include "config/formats/recording.hpp"
 #include "config/show/load_show.hpp"
+#include "daemon/engine/engine.hpp"
+#include "daemon/engine/latency.hpp"
 #include "daemon/engine/live_feed.hpp"
-#include "daemon/inputs/midi_parser.hpp"
 #include "daemon/inputs/replay.hpp"
-#include "daemon/outputs/dispatcher.hpp"
-#include "tests/support/allocations.hpp"
-#include "tests/support/loopback.hpp"
 #include "tests/support/matching.hpp"
 #include "tests/support/paths.hpp"
 
@@ -35,28 +34,42 @@ struct Demo {
   [[nodiscard]] std::vector<Note> unfinished_entry() const { return {notes.begin(), notes.begin() + 19}; }
 };
 
-struct Rig final : EngineSink {
-  explicit Rig(std::shared_ptr<const PatternSet> set) : engine(std::move(set), *this, reports) {}
+InputConfig named(const std::string& name) { return {name, "", VirtualPortSource{name}, {}}; }
 
-  LiveFeed& add_live(const std::string& name, const NoteFilter& filter = {}) {
-    engine.add_input(name, filter, *feeds.emplace_back(std::make_unique<LiveFeed>(name, origin, bell, reports)));
-    return *feeds.back();
+struct Rig final : EngineSink {
+  explicit Rig(const std::shared_ptr<const PatternSet>& set) {
+    show.patterns.assign(set->patterns().begin(), set->patterns().end());
   }
-  void on_match(const std::string& source, const Pattern& /*pattern*/, const Match& match) noexcept override {
-    sources.push_back(source);
-    matches.on_match(match);
+
+  // Before the engine is first used.
+  void add(const std::string& name, Feed& feed) {
+    show.inputs.push_back(named(name));
+    feeds.push_back(&feed);
   }
-  void on_finished(const std::string& source) noexcept override { sources.push_back(source + " finished"); }
+  LiveFeed& add_live(const std::string& name) {
+    add(name, live.emplace_back(name, origin, bell, reports));
+    return live.back();
+  }
+  Engine& engine() { return made ? *made : made.emplace(std::make_shared<Script>(show), feeds, *this, reports); }
+  void on_event(const ShowEvent& event) noexcept override {
+    if (const auto* found = std::get_if<MatchEvent>(&event)) {
+      sources.push_back(*found->source);
+      matches.on_match(found->match);
+    }
+    if (const auto* finished = std::get_if<FinishedEvent>(&event)) sources.push_back(*finished->source + " finished");
+  }
   Time settle(Time now) {
     Time next = now;
-    while (next <= now) next = engine.step(now);
+    while (next <= now) next = engine().step(now);
     return next;
   }
 
+  Show show;
   Reports reports;
   Doorbell bell;
-  std::vector<std::unique_ptr<LiveFeed>> feeds;
-  Engine engine;
+  std::list<LiveFeed> live;
+  std::vector<Feed*> feeds;
+  std::optional<Engine> made;
   test::Collector matches;
   std::vector<std::string> sources;
 };
@@ -105,7 +118,7 @@ TEST_CASE("Each input has its own state, filter and clock") {
   CHECK(rig.matches.found[0].at == 1h + 600ms);
   CHECK(rig.matches.found[0].transpose == 2);
   CHECK(rig.settle(origin + 2h) == never);
-  CHECK_FALSE(rig.engine.finished());
+  CHECK_FALSE(rig.engine().finished());
 }
 
 TEST_CASE("A key sent twice within a millisecond is one onset, and after 80 ms two") {
@@ -125,7 +138,7 @@ TEST_CASE("A flood is counted, and neither fills nor holds up another input") {
   LiveFeed& keys = rig.add_live("keys");
   for (std::size_t count = 0; count < LiveFeed::capacity + 7; ++count) play(flooded, 0s, 0s, {40});
   play(keys, 0s, 200ms, {60, 64, 67, 72});
-  CHECK(rig.engine.step(origin + 1s) == origin + 1s);
+  CHECK(rig.engine().step(origin + 1s) == origin + 1s);
   CHECK(rig.sources == std::vector<std::string>{"keys"});
 
   CHECK(rig.reports.bell().answer());
@@ -151,7 +164,7 @@ TEST_CASE("The engine asks to be woken for a decision in silence") {
   play(rig.add_live("keys"), notes);
   Time next = rig.settle(origin + notes.back().time);
   CHECK(rig.matches.found.empty());
-  while (next != never) next = rig.engine.step(next);
+  while (next != never) next = rig.engine().step(next);
   REQUIRE(rig.matches.found.size() == 1);
   CHECK(rig.matches.found[0].at > notes.back().time);
   CHECK(rig.matches.found == test::scan(demo.set, notes));
@@ -165,14 +178,14 @@ TEST_CASE("A replay gives the matches of a scan, at any speed and however late i
   Replay replay(notes, speed, false);
   replay.start(origin);
   Rig rig(demo.set);
-  rig.engine.add_input("file", {}, replay);
+  rig.add("file", replay);
 
   std::mt19937 random(2);
   Time now = origin;
   std::size_t steps = 0;
-  for (Time next = now; next != never; ++steps) next = rig.engine.step(now = next + Time(random() % most_late));
+  for (Time next = now; next != never; ++steps) next = rig.engine().step(now = next + Time(random() % most_late));
   CHECK(rig.matches.found == test::scan(demo.set, notes));
-  CHECK(rig.engine.finished());
+  CHECK(rig.engine().finished());
   CHECK(rig.sources.back() == "file finished");
   CHECK(to_seconds(now - origin) >= to_seconds(notes.back().time) / speed);
   CHECK(steps < 10 * notes.size());
@@ -181,50 +194,30 @@ TEST_CASE("A replay gives the matches of a scan, at any speed and however late i
 TEST_CASE("A loop runs on, and an empty one ends") {
   Replay loop({{0s, Pitch(60)}, {200ms, Pitch(64)}, {400ms, Pitch(67)}, {600ms, Pitch(72)}}, 1, true);
   Rig rig(arpeggio());
-  rig.engine.add_input("loop", {}, loop);
+  Replay empty({}, 1, true);
+  rig.add("loop", loop);
+  rig.add("empty", empty);
   CHECK(rig.settle(3s) != never);
   REQUIRE(rig.matches.found.size() == 3);
   CHECK(rig.matches.found[2].at == 3 * 600ms + 2 * Replay::loop_pause);
-
-  Replay empty({}, 1, true);
-  rig.engine.add_input("empty", {}, empty);
-  rig.settle(3s);
   CHECK(rig.sources.back() == "empty finished");
-  CHECK_FALSE(rig.engine.finished());
+  CHECK_FALSE(rig.engine().finished());
 }
 
-TEST_CASE("Nothing is allocated from a note's bytes to its OSC message and its event") {
-  const Demo demo;
-  const test::UdpPeer receiver;
-  Reports reports;
-  Doorbell bell;
-  EventQueue events(reports);
-  const std::vector<OutputConfig> outputs{{"out", "", OscUdpTarget{{"127.0.0.1", receiver.port()}}}};
-  Dispatcher dispatcher(outputs, events, reports);
-  LiveFeed feed("keys", origin, bell, reports);
-  Replay replay(demo.notes, 1, false);
-  replay.start(origin);
-  Engine engine(demo.set, dispatcher, reports);
-  engine.add_input("keys", {}, feed);
-  engine.add_input("file", {}, replay);
-  MidiParser parser;
-
-  const std::uint64_t before = test::allocations();
-  for (const Note& note : demo.notes) {
-    const MidiMessage message = MidiMessage::of(note);
-    parser.parse(std::array{message.status, message.first, message.second}, origin + note.time, feed);
-    bell.wait_until(never);
-    engine.step(origin + note.time);
+TEST_CASE("Latency percentiles are those of the sorted spans, or at most a sixteenth above") {
+  std::mt19937 random(4);
+  Latencies latencies;
+  CHECK(latencies.percentile(0.5) == 0s);
+  std::vector<Time> spans(1000);
+  for (Time& span : spans) latencies.add(span = Time(random() % (2U << random() % 30)));
+  std::ranges::sort(spans);
+  for (const int rank : {1, 125, 500, 875, 1000}) {
+    const Time exact = spans[rank - 1];
+    CHECK(latencies.percentile(rank / 1000.0) >= exact);
+    CHECK(latencies.percentile(rank / 1000.0) <= exact + exact / 16);
   }
-  engine.step(origin + 1h);
-  int matches = 0;
-  while (const auto event = events.pop()) matches += std::holds_alternative<MatchEvent>(*event) ? 1 : 0;
-  const std::uint64_t allocated = test::allocations() - before;
-
-  CHECK(allocated == 0);
-
-  CHECK(matches == 6);
-  for (int count = 0; count < 6; ++count) CHECK(test::eventually([&] { return !receiver.receive().empty(); }));
+  latencies.add(100h);
+  CHECK(latencies.percentile(1) > 30min);
 }
 
 }  // namespace

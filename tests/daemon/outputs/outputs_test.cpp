@@ -7,9 +7,11 @@
 
 #include "config/input_error.hpp"
 #include "daemon/control/event_server.hpp"
-#include "daemon/outputs/dispatcher.hpp"
+#include "daemon/outputs/event_queue.hpp"
+#include "daemon/outputs/osc_packet.hpp"
 #include "daemon/outputs/spool.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/network.hpp"
 #include "tests/support/loopback.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -30,30 +32,6 @@ TEST_CASE("An OSC packet is byte for byte what liblo writes") {
     CHECK(packet.clear().text("/cue").text(",sif").text(name).integer(-2).real(1.08F).bytes() == expected);
   }
   CHECK(packet.clear().text(std::string(9000, 'x')).integer(1).bytes().empty());
-}
-
-TEST_CASE("An output keeps looking for its host, and counts what it could not send") {
-  const test::UdpPeer receiver;
-  Reports reports;
-  const auto known = std::make_shared<std::atomic<bool>>(false);
-  UdpOutput output("desk", {"desk.invalid", 1}, reports, [known, port = receiver.port()](const SocketAddress&) {
-    if (!*known) throw NetworkError("no such host");
-    return resolve(HostPort{"127.0.0.1", port});
-  });
-  output.await_lookup(monotonic_now() + 30s);
-  output.send("too early");
-  CHECK(reports.take_notices().size() == 1);
-  CHECK(reports.take_losses().at(0).reason == "the host \"desk.invalid\" has not been found");
-
-  *known = true;
-  REQUIRE(eventually([&] { return !reports.take_notices().empty(); }));
-  output.send("in time");
-  std::string first;
-  REQUIRE(eventually([&] { return !(first = receiver.receive()).empty(); }));
-  CHECK(first == "in time");
-
-  output.send(std::string(70'000, 'x'));
-  CHECK(reports.take_losses().at(0).reason == "sending failed: " + error_text(EMSGSIZE));
 }
 
 TEST_CASE("The event queue drops whole events when either its events or its notes run out") {

@@ -1,0 +1,63 @@
+#include "config/show/overlap.hpp"
+
+#include <algorithm>
+#include <span>
+
+namespace notecue {
+namespace {
+
+// Steps whose lengths are in proportion to within this factor can be taken for each other in performance.
+constexpr double like_rhythm = 1.6;
+
+bool lies_at(const Pattern& shorter, const Pattern& longer, std::size_t offset) {
+  const std::span part = std::span(longer.notes).subspan(offset);
+  const int shift = part[0].pitch - shorter.notes[0].pitch;
+  if (!allows(shorter.options.transpose, shift) && !allows(longer.options.transpose, shift)) return false;
+  double least = std::numeric_limits<double>::infinity();
+  double most = 0;
+  for (std::size_t index = 1; index < shorter.notes.size(); ++index) {
+    if (part[index].pitch - shorter.notes[index].pitch != shift) return false;
+    const double own = to_seconds(shorter.notes[index].onset - shorter.notes[index - 1].onset);
+    const double other = to_seconds(part[index].onset - part[index - 1].onset);
+    if ((own == 0) != (other == 0)) return false;
+    if (own == 0 || shorter.notes[index].after_pause || part[index].after_pause) continue;
+    least = std::min(least, other / own);
+    most = std::max(most, other / own);
+  }
+  const auto is_timed = [](const Pattern& pattern) {
+    return pattern.has_rhythm && !is_over_order(pattern.options.model) && pattern.options.model != Model::time_warped;
+  };
+  return !is_timed(shorter) || !is_timed(longer) || most <= least * like_rhythm;
+}
+
+bool share_notes(const Tie& a, const Tie& b) {
+  return (a.channels & b.channels) != 0 && a.lowest <= b.highest && b.lowest <= a.highest &&
+         (a.inputs.empty() || std::ranges::any_of(a.inputs, [&](const std::string& name) { return b.hears(name); }));
+}
+
+}  // namespace
+
+std::optional<std::size_t> place_within(const Pattern& shorter, const Pattern& longer) {
+  for (std::size_t offset = 0; offset + shorter.notes.size() < longer.notes.size(); ++offset) {
+    if (lies_at(shorter, longer, offset)) return offset;
+  }
+  return std::nullopt;
+}
+
+bool fire_together(const Show& show, PatternId a, PatternId b) {
+  const PatternRule& rule = show.rule_of(a);
+  if (!rule.group.empty() && rule.group == show.rule_of(b).group) return false;
+  if (!share_notes(rule.tie, show.rule_of(b).tie)) return false;
+  bool a_has_scene = false;
+  bool b_has_scene = false;
+  for (const SceneConfig& scene : show.scenes) {
+    const bool has_a = std::ranges::count(scene.patterns, a) > 0;
+    const bool has_b = std::ranges::count(scene.patterns, b) > 0;
+    if (has_a && has_b) return true;
+    a_has_scene |= has_a;
+    b_has_scene |= has_b;
+  }
+  return !a_has_scene || !b_has_scene;
+}
+
+}  // namespace notecue

@@ -1,0 +1,17 @@
+#pragma once
+#include <cstddef>
+#include <optional>
+
+#include "config/show/show.hpp"
+
+// Which patterns one playing can fire together.
+namespace notecue {
+
+// The first of `longer`'s notes from which it has `shorter`, in a key that they can share and a like rhythm, and then
+// goes on. Nothing if there is none.
+std::optional<std::size_t> place_within(const Pattern& shorter, const Pattern& longer);
+
+// Whether some note can reach both patterns while both are armed, with no group to choose between them.
+bool fire_together(const Show& show, PatternId a, PatternId b);
+
+}  // namespace notecue

@@ -1,0 +1,56 @@
+#include "config/show/read_secret.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+#include "config/formats/read_file.hpp"
+#include "config/input_error.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+std::string fetch_secret(const Value& source, const std::filesystem::path& folder) {
+  if (source.key().ends_with("_file")) {
+    const std::string text = decode_text(contents_of(source, folder));
+    return text.substr(0, text.find_last_not_of("\r\n") + 1);
+  }
+  const char* text = std::getenv(source.name().c_str());
+  if (text == nullptr) {
+    source.fail("the environment has no variable " + in_quotes(source.text()), "Set it before starting notecue");
+  }
+  return text;
+}
+
+}  // namespace
+
+void read_secret(const Value& table, const std::string& key, const std::filesystem::path& folder, Secrets secrets,
+                 std::string& secret) {
+  std::optional<Value> given;
+  for (const char* suffix : {"", "_file", "_env"}) {
+    const auto value = table.find(key + suffix);
+    if (value && (given || !secret.empty())) {
+      value->fail(fmt::format("this {} has more than one {}", table.key(), key), "Keep one of them");
+    }
+    if (value) given = value;
+  }
+  if (!given) return;
+  if (!given->is_text()) given->fail(fmt::format("{} must be text", given->key()), "Put it in \"quotes\"");
+  if (secrets == Secrets::skip) return;
+  secret = given->key() == key ? std::string(given->text()) : fetch_secret(*given, folder);
+  if (secret.empty() || secret.find_first_of(std::string_view("\r\n\0", 3)) != std::string::npos) {
+    given->fail(fmt::format("the {} is empty, or more than one line", key), "Give it alone on one line");
+  }
+}
+
+std::string contents_of(const Value& file, const std::filesystem::path& folder) {
+  const std::filesystem::path path = folder / file.name();
+  try {
+    return read_file(path);
+  } catch (const InputError& error) {
+    throw InputError(file.place(), error);
+  }
+}
+
+}  // namespace notecue

@@ -1,0 +1,92 @@
+#include "config/show/rule_advice.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "config/show/overlap.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+// For each pattern, a longer one that starts with it and fires together with it. Sorted by their intervals, the
+// patterns that start with one come right after it.
+std::vector<std::optional<PatternId>> find_continuations(const Show& show) {
+  constexpr std::ptrdiff_t most_compared = 256;
+  std::vector<std::pair<std::string, PatternId>> shapes(show.patterns.size());
+  for (PatternId id = 0; id < shapes.size(); ++id) {
+    const auto& notes = show.patterns[id].notes;
+    for (const PatternNote& note : notes) shapes[id].first += static_cast<char>(note.pitch - notes[0].pitch);
+    shapes[id].second = id;
+  }
+  std::ranges::sort(shapes);
+  std::vector<std::optional<PatternId>> found(shapes.size());
+  for (auto shorter = shapes.begin(); shorter != shapes.end(); ++shorter) {
+    const auto& [shape, id] = *shorter;
+    for (auto longer = shorter + 1; longer != shapes.end() && longer - shorter < most_compared; ++longer) {
+      if (found[id] || !longer->first.starts_with(shape)) break;
+      const bool starts = place_within(show.patterns[id], show.patterns[longer->second]) == std::size_t{0};
+      if (starts && fire_together(show, id, longer->second)) found[id] = longer->second;
+    }
+  }
+  return found;
+}
+
+const char* fault_of_tie(const Show& show, const Pattern& pattern, const Tie& tie) {
+  const auto [low, high] = std::ranges::minmax(pattern.notes, {}, &PatternNote::pitch);
+  bool fits = false;
+  for (int shift = tie.lowest - low.pitch; !fits && shift <= tie.highest - high.pitch; ++shift) {
+    fits = allows(pattern.options.transpose, shift);
+  }
+  if (!fits) return "does not fit in its own range, so it can never be heard whole. Widen the range";
+  const auto feeds = [&](const InputConfig& input) {
+    return tie.hears(input.name) && (input.filter.channels & tie.channels) != 0;
+  };
+  if (show.inputs.empty() || std::ranges::any_of(show.inputs, feeds)) return nullptr;
+  return "is tied to channels that none of its inputs hears, so it can never fire. Add them to an input's channels";
+}
+
+bool can_fire(const Show& show, const CueConfig& cue) {
+  const auto is_armed = [&](PatternId id) {
+    const auto lists = [&](const SceneConfig& scene) { return std::ranges::count(scene.patterns, id) > 0; };
+    return std::ranges::none_of(show.scenes, lists) ||
+           std::ranges::any_of(cue.scenes, [&](SceneId scene) { return lists(show.scenes[scene]); });
+  };
+  return cue.scenes.empty() || std::ranges::any_of(cue.on, is_armed);
+}
+
+}  // namespace
+
+void advise_on_rules(const Show& show, std::vector<Advice>& advice) {
+  const auto continuations = find_continuations(show);
+  for (PatternId id = 0; id < show.patterns.size(); ++id) {
+    const Pattern& pattern = show.patterns[id];
+    const PatternRule& rule = show.rule_of(id);
+    const auto say = [&](std::string_view remark) {
+      advice.push_back({pattern.name, fmt::format("pattern {} {}.", in_quotes(pattern.name), remark)});
+    };
+    if (const auto longer = continuations[id]) {
+      say(fmt::format("is the start of pattern {}, so playing that fires both. Put them in one group",
+                      in_quotes(show.patterns[*longer].name)));
+    }
+    if (const char* fault = fault_of_tie(show, pattern, rule.tie)) say(fault);
+    if (rule.wait && rule.group.empty()) say("has a wait but no group, so it waits for nothing. Give it a group");
+    if (rule.progress && pattern.options.model != Model::follow) {
+      say("asks for progress, which only model \"follow\" reports. Change the model, or remove progress");
+    }
+  }
+  for (const CueConfig& cue : show.cues) {
+    if (can_fire(show, cue)) continue;
+    advice.push_back({"", fmt::format("cue {} is limited to a scene that arms none of its patterns, so only a hand "
+                                      "can fire it. Add one to that scene's patterns.",
+                                      in_quotes(cue.name))});
+  }
+  for (const InputConfig& input : show.inputs) {
+    if (!show.scenes.empty() || (!input.switches.next && !input.switches.previous)) continue;
+    advice.push_back({"", fmt::format("input {} has a pedal for scenes, but the show has no [[scene]]. Add some.",
+                                      in_quotes(input.name))});
+  }
+}
+
+}  // namespace notecue

@@ -1,0 +1,68 @@
+#include "daemon/cli/connection.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "config/input_error.hpp"
+#include "config/show/address.hpp"
+#include "config/show/load_show.hpp"
+#include "daemon/system/network.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr std::size_t longest_line = std::size_t{1} << 20;
+
+SocketAddress address_of(const DaemonAddress& where, const std::string& command) {
+  if (where.show.empty()) return parse_socket_address(where.address, command);
+  const ServerConfig server = load_server(where.show, Secrets::skip);
+  if (!server.listen) {
+    throw InputError(where.show, "the show has no event socket",
+                     "Add [server] with listen = \"tcp://127.0.0.1:7400\", and send the daemon SIGHUP");
+  }
+  return *server.listen;
+}
+
+}  // namespace
+
+Connection::Connection(const DaemonAddress& where, const std::string& command) {
+  const SocketAddress address = address_of(where, command);
+  name_ = to_string(address);
+  try {
+    socket_ = connect_to(address);
+  } catch (const NetworkError& error) {
+    fail(error.what());
+  }
+}
+
+void Connection::set_patience(Time patience) {
+  const timeval span{static_cast<time_t>(patience.count() / 1'000'000), 0};
+  ::setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &span, sizeof span);
+}
+
+void Connection::send(const std::string& line) {
+  if (!write_all(socket_.get(), line)) fail(error_text());
+}
+
+std::optional<std::string> Connection::next_line() {
+  std::size_t end = 0;
+  while ((end = pending_.find('\n')) == std::string::npos) {
+    if (pending_.size() > longest_line) fail("what it sends is not lines of events");
+    std::array<char, 4096> buffer{};
+    const ssize_t size = ::read(socket_.get(), buffer.data(), buffer.size());
+    if (size == 0) return std::nullopt;
+    if (size < 0) fail(errno == EAGAIN ? "it does not answer" : error_text());
+    pending_.append(buffer.data(), static_cast<std::size_t>(size));
+  }
+  std::string line = pending_.substr(0, end);
+  pending_.erase(0, end + 1);
+  return line;
+}
+
+void Connection::fail(const std::string& cause) const {
+  throw std::runtime_error(
+      fmt::format("{}: {}. Is `notecue run` going, with this address as `listen` in [server]?", name_, cause));
+}
+
+}  // namespace notecue

@@ -1,0 +1,36 @@
+#pragma once
+#include <optional>
+#include <string>
+
+#include "config/show/show.hpp"
+#include "daemon/system/descriptor.hpp"
+
+namespace notecue {
+
+// How a command finds a running daemon.
+struct DaemonAddress {
+  std::string address = "tcp://127.0.0.1:7400";
+  std::string show;  // if given, its `listen` is the address
+};
+
+// A client of the event socket. Each call blocks, and throws an error that names the address.
+class Connection {
+ public:
+  // Throws InputError if `where` is no address; `command` is for that message.
+  Connection(const DaemonAddress& where, const std::string& command);
+
+  [[nodiscard]] const std::string& name() const noexcept { return name_; }
+  void set_patience(Time patience);
+  void send(const std::string& line);
+  // Without its newline. Nothing once the daemon has closed the connection.
+  std::optional<std::string> next_line();
+
+ private:
+  [[noreturn]] void fail(const std::string& cause) const;
+
+  std::string name_;
+  Descriptor socket_;
+  std::string pending_;
+};
+
+}  // namespace notecue

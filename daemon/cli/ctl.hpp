@@ -1,0 +1,18 @@
+#pragma once
+#include "daemon/cli/connection.hpp"
+
+namespace notecue {
+
+struct CtlOptions {
+  std::string verb;
+  std::string name;
+  DaemonAddress daemon;
+  std::string token;
+  bool has_name = false;
+  bool json = false;
+};
+
+// Sends a running daemon one command and prints its reply.
+int ctl_command(const CtlOptions& options);
+
+}  // namespace notecue

@@ -1,0 +1,91 @@
+#include "daemon/cli/describe.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "config/text.hpp"
+#include "daemon/outputs/event_json.hpp"
+
+namespace notecue {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string describe_match(const Json& event) {
+  std::vector<Note> notes;
+  for (const Json& note : event.at("notes")) notes.push_back({from_seconds(note.at(0)), Pitch(note.at(1).get<int>())});
+  const Match match{.at = from_seconds(event.at("at")),
+                    .transpose = event.at("transpose"),
+                    .tempo = event.at("tempo"),
+                    .score = event.at("score"),
+                    .inverted = event.value("inverted", false),
+                    .notes = notes};
+  return match_text(event.at("pattern").get<std::string>(), event.at("source").get<std::string>(), match);
+}
+
+std::string members_text(const Json& object) {
+  std::string text;
+  for (const auto& [key, value] : object.items()) {
+    if (key == "event" || key == "seq" || key == "prev" || key == "utc" || value == "") continue;
+    if (key != "name" || value != object.value("scene", Json())) text += fmt::format("  {} {}", key, value.dump());
+  }
+  return text;
+}
+
+std::string row(std::string_view heading, const Json& value) {
+  const std::string text = value.is_object()   ? members_text(value)
+                           : value.is_string() ? value.get<std::string>()
+                                               : value.dump();
+  return printable(fmt::format("{:17}{}", heading, trimmed(text))) + '\n';
+}
+
+}  // namespace
+
+LineFacts facts_of(const std::string& line) {
+  const Json json = Json::parse(line, nullptr, false);
+  const auto text = [&](const char* key) {
+    const auto found = json.find(key);
+    return found != json.end() && found->is_string() ? std::optional(found->get<std::string>()) : std::nullopt;
+  };
+  const auto number = [&](const char* key, std::uint64_t usual) {
+    const auto found = json.find(key);
+    return found != json.end() && found->is_number_unsigned() ? found->get<std::uint64_t>() : usual;
+  };
+  const std::uint64_t seq = number("seq", 0);
+  return {text("event").value_or(""),
+          text("reply"),
+          text("error"),
+          text("pattern"),
+          text("source"),
+          seq,
+          number("prev", seq == 0 ? 0 : seq - 1)};
+}
+
+std::string describe_event(const std::string& line) {
+  try {
+    const Json event = Json::parse(line);
+    const std::string kind = event.at("event");
+    if (kind == "match" && !event.at("notes").empty()) return describe_match(event);
+    return printable(fmt::format("{:>9}{}", kind, members_text(event))) + '\n';
+  } catch (const Json::exception&) {
+    return printable(line) + '\n';
+  }
+}
+
+std::string describe_reply(const std::string& line) {
+  const Json reply = Json::parse(line, nullptr, false);
+  if (!reply.is_object() || reply.value("reply", Json()) != "status") return "ok\n";
+  std::string text;
+  for (const auto& [key, value] : reply.items()) {
+    if (key == "reply" || key == "ok") continue;
+    if (!value.is_array()) {
+      text += row(key, value);
+      continue;
+    }
+    for (const Json& item : value) text += row(key, item);
+  }
+  return text;
+}
+
+}  // namespace notecue

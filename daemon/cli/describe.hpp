@@ -1,0 +1,22 @@
+#pragma once
+#include <cstdint>
+#include <optional>
+#include <string>
+
+// The daemon's lines, as `watch` and `ctl` need them. Any text is safe. Only this file of theirs pays for a JSON
+// parser.
+namespace notecue {
+
+struct LineFacts {
+  std::string kind;  // of an event
+  std::optional<std::string> reply, error, pattern, source;
+  std::uint64_t seq = 0;
+  std::uint64_t previous = 0;  // the seq of the event that should have come before this one
+};
+
+LineFacts facts_of(const std::string& line);
+// For people, with newlines. Any kind of event, also one from a later version.
+std::string describe_event(const std::string& line);
+std::string describe_reply(const std::string& line);
+
+}  // namespace notecue

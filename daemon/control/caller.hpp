@@ -1,0 +1,22 @@
+#pragma once
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace notecue {
+
+// What is known about one connection.
+struct Caller {
+  bool is_local = false;
+  std::string token{};                              // the last that it gave
+  std::optional<std::vector<std::string>> kinds{};  // of events that it wants; none stands for all
+};
+
+// Takes the one JSON object that answers a command.
+using Answer = std::function<void(std::string_view json)>;
+
+// A longer line is cut to one byte more than this, and the rest of it is passed over.
+inline constexpr std::size_t longest_command = 16384;
+
+}  // namespace notecue

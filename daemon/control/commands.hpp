@@ -1,0 +1,41 @@
+#pragma once
+#include "daemon/control/caller.hpp"
+#include "daemon/cues/script.hpp"
+#include "daemon/engine/reports.hpp"
+#include "daemon/outputs/event_json.hpp"
+
+// Commands as they come, as JSON lines or OSC: reads them, checks who sent them, and words the reply. Every command
+// gets exactly one, at once or later. For the main thread.
+namespace notecue {
+
+// The last is only for connections that stay.
+inline constexpr auto command_names =
+    std::to_array<std::string_view>({"fire", "scene", "mute", "unmute", "reset", "reload", "status", "subscribe"});
+
+// The key that says what the verb is about; empty if it takes none.
+constexpr std::string_view subject_of(std::string_view verb) {
+  if (verb == "fire" || verb == "mute" || verb == "unmute") return "pattern";
+  return verb == "scene" ? "name" : verb == "subscribe" ? "events" : "";
+}
+
+// What commands steer.
+class Controls {
+ public:
+  // `fields` are added to the reply, which is a refusal if there is an `error`.
+  using Done = std::function<void(const JsonLine& fields, const std::string& error)>;
+
+  // The one that the next command will meet.
+  [[nodiscard]] virtual const Script& script() const = 0;
+  [[nodiscard]] virtual const std::string& token() const = 0;
+  virtual void obey(const Command& command, const Done& done) = 0;
+  virtual void reload(const Done& done) = 0;
+  virtual void status(const Done& done) = 0;
+
+ protected:
+  ~Controls() = default;
+};
+
+void take_command(std::string_view line, Caller& caller, Controls& controls, const Answer& answer);
+void take_command(const OscCommand& command, Controls& controls);
+
+}  // namespace notecue

@@ -1,0 +1,82 @@
+#include "daemon/control/reloader.hpp"
+
+#include <malloc.h>
+
+#include "config/input_error.hpp"
+
+namespace notecue {
+
+void Reloader::request(Controls::Done done) {
+  waiting_.push_back(std::move(done));
+  if (!is_busy()) begin();
+}
+
+void Reloader::tend() {
+  if (!worked_.exchange(false)) return;
+  if (work_.valid()) work_.get();
+  (this->*then_)();
+}
+
+void Reloader::retire(std::unique_ptr<Stage> stage) {
+  stage_ = std::move(stage);
+  const auto free = [this] {
+    stage_.reset();
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+  };
+  in_background(free, &Reloader::conclude);
+}
+
+void Reloader::begin() {
+  served_ = std::exchange(waiting_, {});
+  opened_.clear();
+  error_.clear();
+  const auto load = [this, &old = host_.stage()] {
+    const std::filesystem::path& file = old.show.file;
+    try {
+      if (std::error_code ignored; std::filesystem::is_other(file, ignored)) {
+        throw InputError(file.string(), "a pipe cannot be read again", "Run the show from a file");
+      }
+      Show show = load_live_show(file, [this](std::string_view text) { wiring_.reports.warn(std::string(text)); });
+      stage_ = std::make_unique<Stage>(std::move(show), &old, wiring_, opened_);
+    } catch (const std::exception& error) {
+      error_ = error.what();
+    }
+  };
+  in_background(load, &Reloader::install);
+}
+
+void Reloader::in_background(std::function<void()> work, void (Reloader::*then)()) {
+  then_ = then;
+  const auto job = [this, work = std::move(work)] {
+    work();
+    worked_ = true;
+    wiring_.reports.bell().ring();
+  };
+  try {
+    work_ = std::async(std::launch::async, job);
+  } catch (const std::system_error&) {
+    job();  // with no thread to be had, events wait, but notes do not
+  }
+}
+
+void Reloader::install() {
+  if (!stage_) return conclude();
+  try {
+    host_.install(stage_);
+  } catch (const std::exception& error) {
+    error_ = error.what();
+    retire(std::move(stage_));
+  }
+}
+
+void Reloader::conclude() {
+  host_.on_reloaded(error_, opened_);
+  // An answer may bring that connection's next request.
+  for (const Controls::Done& done : served_) done({}, error_);
+  served_.clear();
+  if (!waiting_.empty()) begin();
+}
+
+}  // namespace notecue

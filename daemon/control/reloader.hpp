@@ -1,0 +1,53 @@
+#pragma once
+#include <future>
+
+#include "daemon/control/commands.hpp"
+#include "daemon/stage.hpp"
+
+namespace notecue {
+
+// Takes a show through a reload: loads the new stage on another thread, has it installed, and frees the old one there
+// too. One reload runs at a time, and all who ask meanwhile share the next. For the main thread.
+class Reloader {
+ public:
+  class Host {
+   public:
+    [[nodiscard]] virtual const Stage& stage() const = 0;
+    // Either takes the stage and later calls Reloader::retire(), or throws and leaves it.
+    virtual void install(std::unique_ptr<Stage>& fresh) = 0;
+    // `error` is empty if it went well. If not, the inputs `opened` for it are closed again.
+    virtual void on_reloaded(const std::string& error, const std::vector<std::string>& opened) = 0;
+
+   protected:
+    ~Host() = default;
+  };
+
+  Reloader(Host& host, const Stage::Wiring& wiring) : host_(host), wiring_(wiring) {}
+
+  void request(Controls::Done done);
+  // The reports' bell rings when tend() has something to do.
+  [[nodiscard]] bool is_due() const noexcept { return worked_; }
+  void tend();
+  // Nothing refers to it any more.
+  void retire(std::unique_ptr<Stage> stage);
+  [[nodiscard]] bool is_busy() const noexcept { return !served_.empty(); }
+
+ private:
+  void begin();
+  void in_background(std::function<void()> work, void (Reloader::*then)());
+  void install();
+  void conclude();
+
+  Host& host_;
+  Stage::Wiring wiring_;
+  std::vector<Controls::Done> served_, waiting_;
+  void (Reloader::*then_)() = nullptr;
+  // The other thread's, while it works:
+  std::unique_ptr<Stage> stage_;
+  std::vector<std::string> opened_;
+  std::string error_;
+  std::atomic<bool> worked_ = false;
+  std::future<void> work_;  // destroying it waits
+};
+
+}  // namespace notecue

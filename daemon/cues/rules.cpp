@@ -1,0 +1,162 @@
+#include "daemon/cues/rules.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace notecue {
+namespace {
+
+// The source of what is done by hand.
+const std::string control = "control";
+
+bool covers(const std::vector<SceneId>& scenes, SceneId scene) noexcept {
+  return scenes.empty() || std::ranges::find(scenes, scene) != scenes.end();
+}
+
+}  // namespace
+
+void Standing::set_muted(const Command& command) noexcept {
+  const bool mutes = command.verb == Verb::mute;
+  if (command.pattern != no_pattern) {
+    muted[command.pattern] = mutes ? 1 : 0;
+    return;
+  }
+  all_muted = mutes;
+  std::ranges::fill(muted, mutes ? 1 : 0);
+}
+
+void Rules::take_over(const Rules& old, const Handover& handover, Time at) noexcept {
+  const Standing& before = old.standing_;
+  revision_ = old.revision_ + 1;
+  standing_.set_muted({before.all_muted ? Verb::mute : Verb::unmute});
+  for (PatternId id = 0; id < handover.patterns.size(); ++id) {
+    if (handover.patterns[id] != no_index) standing_.muted[id] = before.muted[handover.patterns[id]];
+  }
+  for (std::size_t gate = 0; gate < handover.gates.size(); ++gate) {
+    if (handover.gates[gate] != no_index) standing_.gates[gate] = before.gates[handover.gates[gate]];
+  }
+  const auto kept = std::ranges::find(handover.scenes, before.scene);
+  if (kept != handover.scenes.end()) {
+    standing_.scene = kept - handover.scenes.begin();
+  } else if (!script_.scenes.empty()) {
+    sink_.on_event(SceneEvent{&control, script_.scene_name(0), old.script_.scene_name(before.scene), "reload", at});
+  }
+}
+
+const char* Rules::objection(PatternId pattern, SceneId played_in) const noexcept {
+  const std::vector<SceneId>& scenes = script_.roles[pattern].scenes;
+  if (!covers(scenes, standing_.scene) || !covers(scenes, played_in)) return "unarmed";
+  return standing_.muted[pattern] != 0 ? "muted" : nullptr;
+}
+
+void Rules::play(const std::string& source, const Match& match, SceneId played_in, const Moment& moment) noexcept {
+  const Script::Role& role = script_.roles[match.pattern];
+  if (const char* reason = role.gate == no_index ? nullptr : knock(role.gate, moment)) {
+    return skip(source, match, reason);
+  }
+  const MatchEvent event = event_of(source, match);
+  sink_.on_event(event);
+  for (const std::uint32_t index : role.cues) {
+    const Script::Cue& cue = script_.cues[index];
+    const bool in_scene = covers(cue.scenes, standing_.scene) && covers(cue.scenes, played_in);
+    const char* reason = in_scene ? knock(index, moment) : "scene";
+    if (reason == nullptr) {
+      fire(index, event);
+    } else if (script_.events.skipped) {
+      sink_.on_event(SkipEvent{event, &cue.name, reason});
+    }
+  }
+}
+
+void Rules::skip(const std::string& source, const Match& match, const char* reason) noexcept {
+  if (script_.events.skipped) sink_.on_event(SkipEvent{event_of(source, match), nullptr, reason});
+}
+
+void Rules::settle() noexcept {
+  if (turn_.scene == no_scene) return;
+  change_scene(std::exchange(turn_.scene, no_scene), "cue", *turn_.source, turn_.at);
+}
+
+void Rules::obey(const Command& command, const Moment& moment) noexcept {
+  ++revision_;
+  switch (command.verb) {
+    case Verb::fire:
+      return fire_by_hand(command.pattern, moment);
+    case Verb::scene:
+      return change_scene(command.scene, "command", control, moment.time);
+    case Verb::mute:
+    case Verb::unmute:
+      return standing_.set_muted(command);
+    case Verb::reset:
+      return reset(moment.time);
+  }
+}
+
+void Rules::change_scene(SceneId scene, const char* cause, const std::string& source, Time at) noexcept {
+  const SceneId before = standing_.scene;
+  if (scene == next_scene) scene = before + 1;
+  if (scene == previous_scene) scene = before == 0 ? 0 : before - 1;
+  if (scene == before || scene >= script_.scenes.size()) return;
+  standing_.scene = scene;
+  ++revision_;
+  sink_.on_event(SceneEvent{&source, script_.scene_name(scene), script_.scene_name(before), cause, at});
+}
+
+MatchEvent Rules::event_of(const std::string& source, const Match& match) const noexcept {
+  return {&source, script_.roles[match.pattern].pattern, match, script_.scene_name(standing_.scene)};
+}
+
+const char* Rules::knock(std::uint32_t gate, const Moment& moment) noexcept {
+  const Gate& rule = script_.gates[gate].gate;
+  Standing::GateState& state = standing_.gates[gate];
+  if (rule.once && state.spent) return "once";
+  if (rule.every > 1) {
+    ++revision_;
+    if (++state.playings < rule.every) return "every";
+    state.playings = 0;
+  }
+  if (state.fired && moment.since(*state.fired) < rule.cooldown) return "cooldown";
+  pass(gate, moment);
+  return nullptr;
+}
+
+void Rules::pass(std::uint32_t gate, const Moment& moment) noexcept {
+  const bool once = script_.gates[gate].gate.once;
+  standing_.gates[gate] = {once, 0, moment};
+  if (once) ++revision_;
+}
+
+void Rules::fire(std::uint32_t cue, const MatchEvent& cause) noexcept {
+  const Script::Cue& fired = script_.cues[cue];
+  sink_.on_event(CueEvent{cause, cue, &fired.name});
+  if (fired.go_to != no_scene) turn_ = {fired.go_to, cause.source, cause.match.at};
+}
+
+void Rules::fire_by_hand(PatternId pattern, const Moment& moment) noexcept {
+  const Script::Role& role = script_.roles[pattern];
+  MatchEvent event = event_of(control, {.pattern = pattern, .at = moment.time, .notes = {}});
+  event.by_hand = true;
+  if (role.gate != no_index) pass(role.gate, moment);
+  sink_.on_event(event);
+  // An unarmed pattern does what it will do in the next scene that arms it, or else what it did in the last.
+  SceneId home = standing_.scene;
+  if (!covers(role.scenes, home)) {
+    const auto next = std::ranges::lower_bound(role.scenes, home);
+    home = next != role.scenes.end() ? *next : role.scenes.back();
+  }
+  for (const std::uint32_t index : role.cues) {
+    const std::vector<SceneId>& scenes = script_.cues[index].scenes;
+    if (!covers(scenes, home) && !covers(scenes, standing_.scene)) continue;
+    pass(index, moment);
+    fire(index, event);
+  }
+  settle();
+}
+
+void Rules::reset(Time at) noexcept {
+  standing_.set_muted({Verb::unmute});
+  std::ranges::fill(standing_.gates, Standing::GateState());
+  change_scene(0, "reset", control, at);
+}
+
+}  // namespace notecue

@@ -1,0 +1,103 @@
+#pragma once
+#include <memory>
+#include <string_view>
+#include <unordered_map>
+
+#include "config/show/show.hpp"
+#include "matchers/core/pattern_set.hpp"
+
+namespace notecue {
+
+inline constexpr std::uint32_t no_index = std::numeric_limits<std::uint32_t>::max();
+
+enum class Verb : std::uint8_t { fire, scene, mute, unmute, reset };
+inline constexpr auto verb_names = std::to_array<std::string_view>({"fire", "scene", "mute", "unmute", "reset"});
+std::optional<Verb> verb_named(std::string_view name);
+
+// Something that an operator tells a show to do.
+struct Command {
+  Verb verb = Verb::reset;
+  PatternId pattern = no_pattern;  // to mute or unmute, no_pattern stands for all
+  SceneId scene = no_scene;
+};
+
+// A show's patterns, cues and scenes, compiled. Immutable, so any thread may share it. Ids are those of the Show.
+struct Script {
+  // Patterns that hear the same notes, and so can share a Stream.
+  struct Part {
+    Tie tie;
+    std::shared_ptr<const PatternSet> set;
+    std::vector<PatternId> ids;  // of the set's patterns
+  };
+  // A longer pattern of the same group, which may yet explain a match better.
+  struct Rival {
+    PatternId pattern = 0;
+    bool contains = false;  // it has the shorter one's very notes, and goes on
+  };
+  // What a pattern does in the show.
+  struct Role {
+    const Pattern* pattern = nullptr;
+    std::uint32_t part = 0;
+    PatternId id_in_part = 0;
+    std::uint32_t gate = no_index;
+    std::uint32_t group = no_index;
+    Time wait{};
+    std::vector<Rival> rivals;
+    std::vector<std::uint32_t> cues;
+    std::vector<SceneId> scenes;  // that arm it; none stands for all
+  };
+  struct Cue {
+    std::string name;
+    std::vector<SceneId> scenes;
+    SceneId go_to = no_scene;
+  };
+  struct NamedGate {
+    std::string name;  // "cue NAME" or "pattern NAME"
+    Gate gate;
+  };
+  struct Group {
+    std::string name;
+    std::vector<PatternId> members;
+  };
+
+  explicit Script(const Show& show, CompileOptions options = {});
+
+  [[nodiscard]] const std::string& name_of(PatternId pattern) const noexcept { return roles[pattern].pattern->name; }
+  // Null in a show without scenes.
+  [[nodiscard]] const std::string* scene_name(SceneId scene) const noexcept {
+    return scene < scenes.size() ? &scenes[scene].name : nullptr;
+  }
+  [[nodiscard]] PatternId pattern_named(std::string_view name) const noexcept;
+  // Nothing if the name is unknown, or is empty where one is needed.
+  [[nodiscard]] std::optional<Command> command(Verb verb, std::string_view name) const;
+  // From text such as "scene act 2" or "mute".
+  [[nodiscard]] std::optional<Command> command(std::string_view text) const;
+
+  std::vector<InputConfig> inputs;
+  std::vector<Part> parts;  // the first is tied to nothing, and may be empty
+  std::vector<Role> roles;
+  std::vector<Cue> cues;
+  std::vector<NamedGate> gates;  // one for each cue, then those of patterns
+  std::vector<Group> groups;
+  std::vector<SceneConfig> scenes;
+  std::vector<PatternId> watched;  // for `progress` events
+  EventsConfig events;
+  bool is_recorded = false;
+
+ private:
+  void add_parts(const Show& show, CompileOptions options);
+  void add_groups(const Show& show);
+
+  std::unordered_map<std::string_view, PatternId> by_name_;
+};
+
+// How a script's things were numbered in the one before a reload; no_index for those that are new. They are known by
+// name, and parts by their tie.
+struct Handover {
+  Handover(const Script& old, const Script& fresh);
+
+  std::vector<std::uint32_t> patterns, gates, groups, scenes, parts, inputs;
+  std::vector<std::vector<PatternId>> new_ids;  // for each part, as Stream::take_over wants them
+};
+
+}  // namespace notecue

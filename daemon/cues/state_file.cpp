@@ -1,0 +1,157 @@
+#include "daemon/cues/state_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/timex.h>
+
+#include <fstream>
+#include <map>
+#include <sstream>
+
+#include "config/text.hpp"
+#include "daemon/system/clock.hpp"
+
+namespace notecue {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path draft_of(const fs::path& path) { return path.native() + ".new"; }
+
+// Empty if it cannot be read.
+std::string text_at(const fs::path& path) {
+  std::ostringstream text;
+  if (std::error_code ignored; fs::is_regular_file(path, ignored)) text << std::ifstream(path).rdbuf();
+  return text.str();
+}
+
+Stamp stamp_now() {
+  timespec up{};
+  ::clock_gettime(CLOCK_BOOTTIME, &up);
+  return {utc_now(), std::string(trimmed(text_at("/proc/sys/kernel/random/boot_id"))),
+          std::chrono::seconds(up.tv_sec) + Time(up.tv_nsec / 1000)};
+}
+
+// The service manager's folder, or else beside the show, or else the user's own.
+fs::path default_place(const fs::path& show) {
+  std::error_code ignored;
+  if (!fs::is_regular_file(show, ignored)) return {};
+  const fs::path file = fs::weakly_canonical(fs::absolute(show, ignored).parent_path(), ignored) / show.filename();
+  const auto variable = [](const char* name) {
+    const char* text = std::getenv(name);
+    return std::string(text != nullptr ? text : "");
+  };
+  std::string flat = file.relative_path().native() + ".state";
+  std::ranges::replace(flat, '/', '-');
+  flat.erase(0, flat.size() - std::min<std::size_t>(flat.size(), 200));
+  if (const std::string folders = variable("STATE_DIRECTORY"); !folders.empty()) {
+    return fs::path(folders.substr(0, folders.find(':'))) / flat;
+  }
+  const fs::path beside = file.parent_path() / ("." + file.filename().native() + ".state");
+  if (::access(file.parent_path().c_str(), W_OK) == 0) return beside;
+  if (const fs::path home = variable("XDG_STATE_HOME"); !home.empty()) return home / "notecue" / flat;
+  if (const fs::path home = variable("HOME"); !home.empty()) return home / ".local/state/notecue" / flat;
+  return beside;
+}
+
+// Returns 0 or an errno. Empty text removes the file.
+int replace(const fs::path& path, const std::string& text) {
+  const fs::path draft = draft_of(path);
+  const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
+  std::error_code ignored;
+  // A slip in `state_file` must not cost the file that it names.
+  const bool is_ours =
+      fs::is_regular_file(path, ignored) && (text_at(path).starts_with("notecue state") || fs::is_empty(path, ignored));
+  if (!is_ours && fs::exists(path, ignored)) return EEXIST;
+  if (text.empty()) {
+    ::unlink(draft.c_str());
+    if (::unlink(path.c_str()) != 0) return 0;
+  } else {
+    fs::create_directories(folder, ignored);
+    const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0644));
+    if (!file || !write_all(file.get(), text) || ::fsync(file.get()) != 0) return errno;
+    if (::rename(draft.c_str(), path.c_str()) != 0) return errno;
+  }
+  sync_folder(folder);
+  return 0;
+}
+
+}  // namespace
+
+// Only the latest text for each place is written, however slow the disk.
+struct StateFile::Writer {
+  std::mutex mutex;
+  std::map<fs::path, std::string> wanted;
+  std::atomic<int> error = 0;
+
+  void catch_up() {
+    std::unique_lock lock(mutex);
+    const auto files = std::exchange(wanted, {});
+    lock.unlock();
+    for (const auto& [path, text] : files) error = replace(path, text);
+  }
+};
+
+StateFile::StateFile(Reports& reports) : reports_(reports), writer_(std::make_shared<Writer>()) {}
+
+void StateFile::configure(const Show& show) {
+  within_ = show.resume.within;
+  const fs::path path = within_ == Time::zero()    ? ""
+                        : show.resume.file.empty() ? default_place(show.file)
+                                                   : show.resume.file;
+  if (path == path_) return;
+  const std::string lines = std::exchange(lines_, "");
+  write();
+  path_ = path;
+  lines_ = lines;
+  if (!lines_.empty()) write();
+}
+
+std::optional<Standing> StateFile::load(const Script& script) const {
+  if (path_.empty()) return std::nullopt;
+  // A whole draft is the later one: the crash came while the disk was taking it.
+  std::string text = text_at(draft_of(path_));
+  if (!is_whole_state(text)) text = text_at(path_);
+  if (text.empty()) return std::nullopt;
+  Stamp now = stamp_now();
+  timex clock{};
+  std::error_code ignored;
+  now.knows_date =
+      fs::exists("/sys/class/rtc/rtc0", ignored) || (::adjtimex(&clock) >= 0 && (clock.status & STA_UNSYNC) == 0);
+  std::string why_not;
+  auto standing = read_state(text, script, now, within_, why_not);
+  reports_.info(standing ? fmt::format("resuming from {}; `notecue ctl reset` starts over", path_.string())
+                         : fmt::format("starting over, and not from {}: {}", path_.string(), why_not));
+  return standing;
+}
+
+void StateFile::save(const Script& script, const Standing& standing) {
+  std::string lines = state_lines(script, standing);
+  const bool is_first = renew_at_ == Time::zero();
+  if (lines == lines_ && !is_first) return;
+  lines_ = std::move(lines);
+  write();
+}
+
+void StateFile::tend(Time now) {
+  const int error = writer_->error;
+  if (!lines_.empty() && (now >= renew_at_ || error != 0)) write();
+  if (std::exchange(error_told_, error) == error || error == 0) return;
+  reports_.warn(fmt::format("cannot write {} ({}), so after a crash the show would start over. Set state_file",
+                            path_.string(), error_text(error)));
+}
+
+void StateFile::close(Time patience) {
+  if (!std::exchange(lines_, "").empty()) write();
+  spool_.flush(patience);
+}
+
+void StateFile::write() {
+  if (path_.empty()) return;
+  renew_at_ = monotonic_now() + std::min<Time>(within_ / 20, std::chrono::seconds(30));
+  const std::lock_guard lock(writer_->mutex);
+  if (writer_->wanted.empty()) spool_.add(1, [writer = writer_] { writer->catch_up(); });
+  writer_->wanted[path_] = lines_.empty() ? "" : state_text(lines_, stamp_now());
+}
+
+}  // namespace notecue

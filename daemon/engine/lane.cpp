@@ -1,0 +1,247 @@
+#include "daemon/engine/lane.hpp"
+
+#include <algorithm>
+
+#include "matchers/core/stream.hpp"
+
+namespace notecue {
+namespace {
+
+// Apart, so that a continuous pedal which trembles about the middle is pressed once.
+constexpr int pedal_down = 64;
+constexpr int pedal_up = 48;
+
+NoteFilter narrowed(NoteFilter filter, const Tie& tie) {
+  filter.channels &= tie.channels;
+  filter.lowest = std::max(filter.lowest, tie.lowest);
+  filter.highest = std::min(filter.highest, tie.highest);
+  return filter;
+}
+
+}  // namespace
+
+// The Stream of one part. Its matches get the script's pattern ids, and the note indices of the whole source.
+class Lane::Ear final : public MatchSink {
+ public:
+  Ear(Lane& lane, const Script::Part& part, const NoteFilter& filter)
+      : stream(part.set, narrowed(filter, part.tie)),
+        indices(part.tie == Tie() ? 0 : Window::capacity),
+        lane_(lane),
+        part_(part) {}
+
+  void on_match(const Match& found) noexcept override {
+    Match match = found;
+    match.pattern = part_.ids[found.pattern];
+    if (!indices.empty()) match.last = indices[found.last % Window::capacity];
+    lane_.admit(match);
+  }
+
+  Stream stream;
+  std::vector<std::int64_t> indices;  // in the source, of the notes in a tied stream's window
+
+ private:
+  Lane& lane_;
+  const Script::Part& part_;
+};
+
+Lane::Lane(Rules& rules, const std::string& source, const InputConfig& input, const void* clock)
+    : rules_(rules),
+      script_(rules.script()),
+      source_(source),
+      switches_(input.switches),
+      clock_(clock),
+      groups_(script_, *this),
+      cancelled_(script_.roles.size(), Time::min()),
+      scene_(rules.standing().scene),
+      earlier_scene_(scene_) {
+  switches_.channels = switches_.channels.value_or(input.filter.channels);
+  for (const Script::Part& part : script_.parts) {
+    const bool hears = input.name.empty() || part.tie.hears(input.name);
+    ears_.push_back(hears ? std::make_unique<Ear>(*this, part, input.filter) : nullptr);
+  }
+}
+
+Lane::~Lane() = default;
+
+void Lane::foresee(std::span<const Note> notes) {
+  for (const auto& ear : ears_) {
+    if (ear) ear->stream.foresee(notes);
+  }
+}
+
+void Lane::take_over(const Lane& old, const Handover& handover) noexcept {
+  for (std::size_t part = 0; part < ears_.size(); ++part) {
+    const Ear* before = handover.parts[part] == no_index ? nullptr : old.ears_[handover.parts[part]].get();
+    if (!ears_[part] || before == nullptr) continue;
+    ears_[part]->stream.take_over(before->stream, handover.new_ids[part]);
+    std::ranges::copy(before->indices, ears_[part]->indices.begin());
+  }
+  for (PatternId id = 0; id < cancelled_.size(); ++id) {
+    // A pattern that the reload adds does not fire on notes from before it was there.
+    cancelled_[id] = handover.patterns[id] == no_index ? old.last_onset_ : old.cancelled_[handover.patterns[id]];
+  }
+  pedals_down_ = old.pedals_down_;
+  now_ = old.now_;
+  monotonic_ = old.monotonic_;
+  last_onset_ = old.last_onset_;
+  const auto renumbered = [&](SceneId scene) -> SceneId {
+    const auto kept = std::ranges::find(handover.scenes, scene);
+    return kept == handover.scenes.end() ? rules_.standing().scene : kept - handover.scenes.begin();
+  };
+  scene_ = renumbered(old.scene_);
+  earlier_scene_ = renumbered(old.earlier_scene_);
+  scene_from_ = old.scene_from_;
+  notice_scene();
+  groups_.take_over(old.groups_, handover);
+  for (const std::uint32_t group : old.groups_.holding()) {
+    Match match = old.groups_.held_by(group);
+    match.pattern = script_.pattern_named(old.script_.name_of(match.pattern));
+    if (match.pattern != no_pattern) admit(match);
+  }
+  settle(now_);
+}
+
+Time Lane::hear(MidiMessage message) noexcept {
+  reach(message.time);
+  message.time = now_;
+  notice_scene();
+  if (const auto note = message.note()) {
+    hear_note(*note);
+  } else if ((*switches_.channels & channel_bit(message.channel())) != 0) {
+    hear_switch(message);
+  }
+  return now_;
+}
+
+void Lane::advance(Time now) noexcept {
+  for (Time due = deadline(); due < now; due = deadline()) {
+    notice_scene();
+    // As in a Stream, a note stamped at the deadline would have come before the decision.
+    now_ = std::max(now_, due + Time(1));
+    for (const auto& ear : ears_) {
+      if (ear) ear->stream.advance(due + Time(1), *ear);
+    }
+    settle(due);
+  }
+}
+
+void Lane::reach(Time now) noexcept {
+  now = std::max(now, now_);
+  advance(now);
+  now_ = now;
+}
+
+Time Lane::deadline() const noexcept {
+  Time first = groups_.deadline();
+  for (const auto& ear : ears_) {
+    if (ear) first = std::min(first, ear->stream.deadline());
+  }
+  return first;
+}
+
+void Lane::heed(const Command& command) noexcept {
+  if (command.verb == Verb::reset) {
+    std::ranges::fill(cancelled_, last_onset_);
+    for (std::uint32_t group = 0; group < script_.groups.size(); ++group) groups_.close(group, last_onset_);
+  } else if (command.verb == Verb::fire) {
+    const Script::Role& role = script_.roles[command.pattern];
+    cancelled_[command.pattern] = last_onset_;
+    if (ears_[role.part]) ears_[role.part]->stream.cancel(role.id_in_part);
+    if (role.group != no_index) groups_.close(role.group, last_onset_);
+  }
+}
+
+Progress Lane::progress(PatternId pattern, Time now) noexcept {
+  const Script::Role& role = script_.roles[pattern];
+  if (!ears_[role.part] || rules_.objection(pattern, rules_.standing().scene) != nullptr) return {};
+  const Progress found = ears_[role.part]->stream.progress(role.id_in_part, now);
+  return found.overdue > now && found.start > cancelled_[pattern] ? found : Progress();
+}
+
+std::int64_t Lane::notes_heard() const noexcept { return ears_[0]->stream.notes_heard(); }
+
+std::uint64_t Lane::overloads() const noexcept {
+  std::uint64_t count = 0;
+  for (const auto& ear : ears_) count += ear ? ear->stream.overloads() : 0;
+  return count;
+}
+
+void Lane::hear_note(const Note& note) noexcept {
+  const std::int64_t before = notes_heard();
+  for (const auto& ear : ears_) {
+    if (!ear) continue;
+    if (!ear->indices.empty()) ear->indices[ear->stream.notes_heard() % Window::capacity] = notes_heard() - 1;
+    ear->stream.push(note, *ear);
+  }
+  if (note.is_release()) return rules_.settle();
+  if (notes_heard() != before) last_onset_ = note.time;
+  settle(note.time);
+}
+
+void Lane::hear_switch(const MidiMessage& message) noexcept {
+  const auto go_to = [&](std::optional<int> SceneConfig::*number, const char* cause) {
+    const auto found = std::ranges::find(script_.scenes, std::optional<int>(message.first), number);
+    rules_.change_scene(found - script_.scenes.begin(), cause, source_, now_);
+  };
+  if (message.kind() == MidiMessage::program_change) return go_to(&SceneConfig::program, "program");
+  if (message.kind() != MidiMessage::controller) return;
+  auto is_down = pedals_down_[message.first % pedals_down_.size()];
+  if (message.second < pedal_up) is_down = false;
+  if (is_down || message.second < pedal_down) return;
+  is_down = true;
+  if (switches_.next == message.first) return rules_.change_scene(next_scene, "pedal", source_, now_);
+  if (switches_.previous == message.first) return rules_.change_scene(previous_scene, "pedal", source_, now_);
+  go_to(&SceneConfig::pedal, "pedal");
+}
+
+void Lane::notice_scene() noexcept {
+  if (scene_ == rules_.standing().scene) return;
+  if (scene_from_ != notes_heard()) earlier_scene_ = scene_;
+  scene_ = rules_.standing().scene;
+  scene_from_ = notes_heard();
+}
+
+void Lane::settle(Time now) noexcept {
+  groups_.settle(now);
+  rules_.settle();
+}
+
+SceneId Lane::scene_of(const Match& match) const noexcept { return match.last < scene_from_ ? earlier_scene_ : scene_; }
+
+bool Lane::counts(const Match& match) noexcept {
+  const char* reason =
+      match.start() <= cancelled_[match.pattern] ? "cancelled" : rules_.objection(match.pattern, scene_of(match));
+  if (reason != nullptr) rules_.skip(source_, match, reason);
+  return reason == nullptr;
+}
+
+void Lane::admit(const Match& match) noexcept {
+  if (script_.roles[match.pattern].group == no_index) return on_won(match);
+  if (counts(match)) groups_.offer(match);
+}
+
+void Lane::on_won(const Match& match) noexcept {
+  if (counts(match)) rules_.play(source_, match, scene_of(match), {clock_, match.at, monotonic_});
+}
+
+Time Lane::awaits(const Script::Rival& rival, const Match& held, Time now) noexcept {
+  const Script::Role& role = script_.roles[rival.pattern];
+  if (!ears_[role.part] || rules_.objection(rival.pattern, scene_) != nullptr) return now;
+  if (role.pattern->options.model != Model::follow) return never;
+  const Progress found = progress(rival.pattern, now);
+  const auto length = std::ssize(held.notes);
+  const bool covers = rival.contains
+                          ? found.notes >= std::max<std::ptrdiff_t>(2, length - 1) && found.start <= held.end()
+                          : found.notes >= length && found.start <= held.start() + Window::together;
+  if (covers) {
+    // While the player goes on, one wrong or missed note is not yet a failure, so the note after it is awaited too.
+    const bool goes_on = role.pattern->has_rhythm && last_onset_ > held.end() + Window::together;
+    return found.overdue + (goes_on ? (found.overdue - found.start) / found.notes : Time{});
+  }
+  // A playing that has just ended is no longer under way, but its stream may still be making up its mind.
+  constexpr Time deliberation = std::chrono::milliseconds(500);
+  const Time pending = ears_[role.part]->stream.deadline();
+  return rival.contains && now > held.at && pending <= now + deliberation ? std::max(pending, now + Time(1)) : now;
+}
+
+}  // namespace notecue

@@ -1,0 +1,78 @@
+#pragma once
+#include <bitset>
+
+#include "daemon/cues/groups.hpp"
+#include "daemon/cues/rules.hpp"
+#include "daemon/engine/midi_message.hpp"
+
+namespace notecue {
+
+// One source's way through a show: its messages go to a Stream for each of the script's parts, and their matches by
+// the groups to the rules. Both the daemon and `scan` use it. It is told the time, and the same messages and commands
+// give the same events however often advance() is called in between.
+// Constructing allocates; every other call is real-time safe. One thread at a time.
+class Lane final : Groups::Host {
+ public:
+  // An `input` without a name hears the patterns of every input. `clock` identifies the source's clock.
+  Lane(Rules& rules, const std::string& source, const InputConfig& input, const void* clock);
+  ~Lane();
+
+  // Set-up only; see Stream::foresee.
+  void foresee(std::span<const Note> notes);
+  // Called on a fresh lane, once its rules have taken over.
+  void take_over(const Lane& old, const Handover& handover) noexcept;
+
+  // For cooldowns that began on another clock.
+  void set_monotonic_time(Time now) noexcept { monotonic_ = now; }
+  // Returns the time that it counts as, which is never before now().
+  Time hear(MidiMessage message) noexcept;
+  // Makes the decisions due before `now`.
+  void advance(Time now) noexcept;
+  // The same, and no message will count as earlier than `now`.
+  void reach(Time now) noexcept;
+  [[nodiscard]] Time deadline() const noexcept;
+  // The rules are about to obey this: forgets the phrases that it ends.
+  void heed(const Command& command) noexcept;
+  // Nothing for a pattern that could not fire here now.
+  Progress progress(PatternId pattern, Time now) noexcept;
+
+  // The time of the latest message, decision or reach().
+  [[nodiscard]] Time now() const noexcept { return now_; }
+  [[nodiscard]] std::int64_t notes_heard() const noexcept;
+  [[nodiscard]] std::uint64_t overloads() const noexcept;
+
+ private:
+  class Ear;
+
+  void hear_note(const Note& note) noexcept;
+  void hear_switch(const MidiMessage& message) noexcept;
+  void notice_scene() noexcept;
+  void settle(Time now) noexcept;
+  [[nodiscard]] SceneId scene_of(const Match& match) const noexcept;
+  // Tells the rules if not.
+  bool counts(const Match& match) noexcept;
+  void admit(const Match& match) noexcept;
+
+  void on_won(const Match& match) noexcept override;
+  void on_lost(const Match& match) noexcept override { rules_.skip(source_, match, "group"); }
+  Time awaits(const Script::Rival& rival, const Match& held, Time now) noexcept override;
+
+  Rules& rules_;
+  const Script& script_;
+  const std::string& source_;
+  SceneSwitches switches_;
+  const void* clock_;
+  std::vector<std::unique_ptr<Ear>> ears_;  // for each part; null where this input is not one of its own
+  Groups groups_;
+  std::vector<Time> cancelled_;  // for each pattern: playings that began by then do not count
+  std::bitset<128> pedals_down_;
+  Time now_{};
+  Time monotonic_{};
+  Time last_onset_ = Time::min();
+  // Notes from `scene_from_` on came in `scene_`, and those just before in `earlier_scene_`.
+  SceneId scene_;
+  SceneId earlier_scene_;
+  std::int64_t scene_from_ = 0;
+};
+
+}  // namespace notecue

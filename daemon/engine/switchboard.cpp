@@ -1,0 +1,49 @@
+#include "daemon/engine/switchboard.hpp"
+
+#include "daemon/system/clock.hpp"
+
+namespace notecue {
+namespace {
+
+CueValues values_of(const MatchEvent& event) noexcept {
+  const std::string_view scene = event.scene != nullptr ? std::string_view(*event.scene) : "";
+  if (event.by_hand) return {event.pattern->name, *event.source, scene, event.match.pattern};
+  return CueValues::of(event.match, event.pattern->name, *event.source, scene);
+}
+
+}  // namespace
+
+Switchboard::Switchboard(SendSink& sends, Reports& reports)
+    : sends_(sends),
+      bell_(reports.bell()),
+      events_(reports),
+      untraced_(reports.counter("recording", "engine", "messages came faster than they could be recorded")) {}
+
+void Switchboard::on_event(const ShowEvent& event) noexcept {
+  if (const auto* match = std::get_if<MatchEvent>(&event)) {
+    sends_.announce(values_of(*match), monotonic_now());
+    ++tally_.matches;
+  } else if (const auto* cue = std::get_if<CueEvent>(&event)) {
+    sends_.fire(cue->index, values_of(cue->cause), monotonic_now());
+    ++tally_.cues;
+  }
+  events_.push(event);
+  has_news_ = true;
+}
+
+void Switchboard::on_trace(const Trace& trace) noexcept {
+  if (!traces_.push(trace)) untraced_->add();
+  has_news_ = true;
+}
+
+void Switchboard::on_answered(Time arrival, bool matched) noexcept {
+  const Time span = monotonic_now() - arrival;
+  tally_.notes.add(span);
+  if (matched) tally_.closing_notes.add(span);
+}
+
+void Switchboard::flush() noexcept {
+  if (std::exchange(has_news_, false)) bell_.ring();
+}
+
+}  // namespace notecue

@@ -1,0 +1,73 @@
+#include "daemon/stage.hpp"
+
+#include <algorithm>
+
+#include "config/input_error.hpp"
+#include "config/show/load_show.hpp"
+
+namespace notecue {
+namespace {
+
+// 0 if it has none.
+std::uint16_t udp_port_of(const Source& source) {
+  if (const auto* udp = std::get_if<UdpSource>(&source)) return udp->address.port;
+  const auto* osc = std::get_if<OscSource>(&source);
+  return osc != nullptr ? osc->address.port : 0;
+}
+
+bool frees_port(const Script& old, const Handover& handover, const Source& wanted) {
+  return std::ranges::any_of(old.inputs, [&](const InputConfig& input) {
+    return udp_port_of(input.source) == udp_port_of(wanted) &&
+           std::ranges::count(handover.inputs, &input - old.inputs.data()) == 0;
+  });
+}
+
+}  // namespace
+
+Stage::Stage(Show loaded, const Stage* old, const Wiring& wiring, std::vector<std::string>& opened)
+    : show(std::move(loaded)), script(std::make_shared<Script>(show)) {
+  if (old != nullptr) handover.emplace(*old->script, *script);
+  std::vector<Feed*> feeds;
+  for (const InputConfig& config : show.inputs) {
+    if (old != nullptr && handover->inputs[inputs.size()] != no_index) {
+      inputs.push_back(old->inputs[handover->inputs[inputs.size()]]);
+    } else {
+      const bool waits = old != nullptr && frees_port(*old->script, *handover, config.source);
+      opened.push_back(config.name);
+      Input input = wiring.opener.open(config, waits ? IfTaken::wait : IfTaken::fail);
+      inputs.push_back(std::make_shared<OpenInput>(OpenInput{config.name, std::move(input)}));
+    }
+    feeds.push_back(inputs.back()->input.feed.get());
+  }
+  engine.emplace(script, feeds, wiring.sink, wiring.reports);
+}
+
+void Stage::begin(const Engine* old, Time now) noexcept {
+  for (std::size_t index = 0; index < inputs.size(); ++index) {
+    const bool is_new = !handover || handover->inputs[index] == no_index;
+    if (is_new && inputs[index]->input.start) inputs[index]->input.start(now);
+  }
+  if (old != nullptr) engine->take_over(*old, *handover, now);
+}
+
+const std::string& Stage::input_name(const std::string& reported) const {
+  const std::string* name = &reported;
+  for (std::size_t index = 0; index < inputs.size(); ++index) {
+    if (inputs[index]->opened_as != reported) continue;
+    name = &show.inputs[index].name;
+    if (*name == reported) break;
+  }
+  return *name;
+}
+
+Show load_live_show(const std::filesystem::path& file, const std::function<void(std::string_view)>& warn) {
+  Show show = load_show(file, warn);
+  if (show.inputs.empty()) {
+    throw InputError(file.string(), "there is nothing to listen to",
+                     "Add an [[input]] with a name and, for instance, from = \"virtual:in\"");
+  }
+  if (show.patterns.empty()) warn(file.string() + " has no [[pattern]], so nothing will match");
+  return show;
+}
+
+}  // namespace notecue

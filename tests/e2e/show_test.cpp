@@ -1,0 +1,346 @@
+#include <fmt/core.h>
+
+#include <catch2/catch.hpp>
+#include <csignal>
+#include <thread>
+
+#include "config/formats/read_file.hpp"
+#include "config/formats/recording.hpp"
+#include "daemon/system/network.hpp"
+#include "tests/e2e/live_harness.hpp"
+#include "tests/support/paths.hpp"
+
+namespace notecue::test {
+namespace {
+
+using namespace std::chrono_literals;
+using Catch::Contains;
+namespace fs = std::filesystem;
+
+const std::string down = "[[pattern]]\nname = 'down'\nnotes = 'F#3 D#3 C#3 A#2'\ntranspose = false\n";
+const std::string two_acts = arpeggio + down +
+                             "[[scene]]\nname = 'act 1'\n[[scene]]\nname = 'act 2'\npatterns = ['down']\nprogram = 2\n"
+                             "[[cue]]\nname = 'overture'\non = 'up'\nonce = true\ngoto = 'act 2'\n";
+
+// A folder, a keyboard and the tables that connect a daemon to them.
+struct Venue {
+  Scratch scratch;
+  std::uint16_t port = free_port(SOCK_DGRAM);
+  UdpPeer keyboard;
+
+  [[nodiscard]] std::string tables(const std::string& scheme = "udp", const std::string& name = "keys") const {
+    return fmt::format("[server]\nlisten = 'unix:socket'\n[[input]]\nname = '{}'\nfrom = '{}://127.0.0.1:{}'\n", name,
+                       scheme, port);
+  }
+  void play(std::initializer_list<int> pitches, Time apart = 60ms) const {
+    for (const int pitch : pitches) {
+      std::this_thread::sleep_for(apart);
+      keyboard.send_to(port, note_on(pitch));
+    }
+  }
+  // Its output, or else its exit status and errors.
+  [[nodiscard]] std::string ctl(std::vector<std::string> words) const {
+    words.insert(words.begin(), {program(), "ctl", "-c", scratch.path() / "show.toml"});
+    Background ctl(words);
+    const int status = ctl.wait();
+    return status == 0 ? ctl.output() : std::to_string(status) + ' ' + ctl.errors();
+  }
+};
+
+class Client {
+ public:
+  explicit Client(const SocketAddress& address) : socket_(connect_to(address)) {}
+  explicit Client(const Venue& venue) : Client(venue.scratch.path() / "socket") {}
+
+  // The reply to the last of the lines.
+  std::string ask(const std::string& lines) {
+    REQUIRE(write_all(socket_.get(), lines + '\n'));
+    replies_ += count_in(lines, "\n") + 1;
+    REQUIRE(hears("{\"reply\"", replies_));
+    return last_line_with(text, "{\"reply\"");
+  }
+  bool hears(const std::string& words, std::size_t times = 1) {
+    return eventually([&] {
+             return !read_available(socket_, text) || (text.ends_with('\n') && count_in(text, words) >= times);
+           }) &&
+           count_in(text, words) >= times;
+  }
+
+  std::string text;
+
+ private:
+  Descriptor socket_;
+  std::size_t replies_ = 0;
+};
+
+const std::string status = R"({"command":"status"})";
+const std::string reload = R"({"command":"reload"})";
+
+TEST_CASE("A show is steered by JSON lines and by ctl, and a bad line costs nothing") {
+  const Venue venue;
+  OscReceiver osc;
+  Daemon daemon(venue.scratch, venue.tables() + two_acts + osc.output_table());
+  CHECK_THAT(daemon.output(), Contains(R"("scene":"act 1","utc":"2)"));
+  Client client(venue);
+  CHECK_THAT(client.ask("nonsense"), Contains("not a JSON object"));
+  CHECK_THAT(client.ask(std::string(300'000, 'x')), Contains("longer than"));
+  CHECK_THAT(client.ask(R"({"command":"mute"})"
+                        "\n"
+                        R"({"command":"fire","pattern":"up"})"),
+             Contains(R"("ok":true,"scene":"act 2")"));
+  CHECK_THAT(last_line_with(client.text, R"("event":"cue")"),
+             Contains(R"("cue":"overture")") && Contains(R"("manual":true)"));
+  CHECK_THAT(last_line_with(client.text, R"("event":"scene")"), Contains(R"("previous":"act 1","cause":"cue")"));
+  CHECK(venue.ctl({"unmute", "down"}) == "ok\n");
+  venue.play({60, 64, 67, 72, 54, 51, 49, 46});
+  REQUIRE(daemon.matched(2));
+  REQUIRE(osc.matches().size() == 2);
+  CHECK(osc.matches()[0].pattern + osc.matches()[1].pattern == "updown");
+  CHECK_THAT(client.ask(status), Contains(R"("muted":["up"],"spent":["cue overture"])") &&
+                                     Contains(R"("state":"connected")") && Contains(R"("sent":2)") &&
+                                     Contains(R"("counts":{"notes":8,"matches":2,"cues":1,)") &&
+                                     Contains(R"("latency_us":{"count":8,"p50":)"));
+  CHECK_THAT(venue.ctl({"status"}), Contains("act 2") && Contains("p99"));
+  CHECK_THAT(venue.ctl({"scene", "act 3"}), Catch::StartsWith("2 ") && Contains("no scene named"));
+  CHECK_THAT(venue.ctl({"mute", ""}), Catch::StartsWith("2 "));
+  CHECK_THAT(venue.ctl({"--json", "reset"}), Contains(R"({"reply":"reset","ok":true,"scene":"act 1"})"));
+  venue.keyboard.send_to(venue.port, "\xC0\x02");
+  CHECK(client.hears(R"("cause":"program")"));
+  CHECK(daemon.stop(SIGTERM) == 0);
+  CHECK_THAT(venue.ctl({"status"}), Catch::StartsWith("1 "));
+}
+
+TEST_CASE("A show is steered by OSC from oscsend, and replies to the sender") {
+  const Venue venue;
+  Daemon daemon(venue.scratch, venue.tables("osc.udp") + two_acts);
+  REQUIRE(Background({"oscsend", "127.0.0.1", std::to_string(venue.port), "/notecue/fire", "s", "up"}).wait() == 0);
+  CHECK(daemon.matched(1));
+  venue.keyboard.send_to(venue.port, std::string("/notecue/status\0,\0\0\0", 20));
+  std::string reply;
+  REQUIRE(eventually([&] { return !(reply = venue.keyboard.receive()).empty(); }));
+  CHECK_THAT(reply, Catch::StartsWith("/notecue/reply") && Contains(R"("scene":"act 2")"));
+  CHECK(daemon.stop(SIGTERM) == 0);
+}
+
+TEST_CASE("Subscribers choose kinds and can still tell that none is missing") {
+  const Venue venue;
+  Daemon daemon(venue.scratch, venue.tables() + "[events]\nheartbeat = 0.05\n[defaults]\nprogress = true\n" + two_acts);
+  Client all(venue);
+  Client some(venue);
+  some.ask(R"({"command":"subscribe","events":["match","scene"]})");
+  some.text.clear();
+  Background watch(
+      {program(), "watch", "--json", "-c", venue.scratch.path() / "show.toml", "-e", "cue,match", "--pattern", "down"});
+  REQUIRE(daemon.logs("subscriber 3"));
+  venue.play({60, 64, 67, 72, 54, 51, 49, 46}, 120ms);
+  REQUIRE(daemon.matched(2));
+  CHECK(all.hears(R"("event":"progress")"));
+  CHECK(all.hears(R"("scene":"act 2","counts":{"notes":8,"matches":2,"cues":1},"utc":)"));
+  REQUIRE(daemon.stop(SIGTERM) == 0);
+  REQUIRE(some.hears("\n", 3));
+  const std::vector<Event> chosen = events_in(some.text);
+  REQUIRE(chosen.size() == 3);
+  CHECK_THAT(last_line_with(some.text, "down"), Contains(fmt::format(R"("prev":{}}})", chosen[1].seq)));
+  const std::vector<Event> every = events_in(all.text);
+  CHECK(every.back().seq - every.front().seq + 1 == std::ssize(every));
+  CHECK(watch.wait() == 0);
+  CHECK(events_in(watch.output()) == std::vector{chosen[2]});
+  CHECK_THAT(watch.errors(), !Contains("lost"));
+}
+
+TEST_CASE("After a crash the show resumes; after a clean stop, or too long, it starts over") {
+  const Venue venue;
+  const std::string show = venue.tables() + two_acts;
+  const fs::path state = venue.scratch.path() / ".show.toml.state";
+  {
+    Daemon daemon(venue.scratch, show);
+    Client(venue).ask(R"({"command":"mute","pattern":"down"})");
+    venue.play({60, 64, 67, 72});
+    REQUIRE(eventually([&] { return fs::exists(state) && count_in(read_file(state), "act 2") == 1; }));
+    daemon.stop(SIGKILL);
+  }
+  if (GENERATE(true, false)) {
+    Daemon daemon(venue.scratch, show);
+    CHECK_THAT(daemon.output(), Contains(R"("scene":"act 2","resumed":true)"));
+    venue.play({54, 51, 49, 46, 60, 64, 67, 72});
+    REQUIRE(daemon.matched(1));
+    CHECK(daemon.matches()[0].pattern == "up");
+    REQUIRE(daemon.stop(SIGTERM) == 0);
+    CHECK(events_in(daemon.output(), "cue").empty());
+    CHECK_FALSE(fs::exists(state));
+  } else {
+    Daemon daemon(venue.scratch, "resume_within = 0.001\n" + show);
+    CHECK(daemon.logs("more than resume_within"));
+    CHECK_THAT(Client(venue).ask(status), Contains(R"("scene":"act 1","muted":[],"spent":[])"));
+    CHECK(eventually([&] { return !fs::exists(state); }));
+  }
+}
+
+TEST_CASE("A reload changes inputs, outputs and the socket, and a bad file changes nothing") {
+  const Venue venue;
+  OscReceiver osc;
+  Daemon daemon(venue.scratch, venue.tables() + two_acts);
+  Client client(venue);
+  client.ask(R"({"command":"scene","name":"act 2"})");
+  const UdpPeer taken;
+  const auto write = [&](const std::string& show) { venue.scratch.write("show.toml", show); };
+  const auto input = [](int port) {
+    return fmt::format("[[input]]\nname = 'more'\nfrom = 'udp://127.0.0.1:{}'\n", port);
+  };
+
+  write(venue.tables() + two_acts + "[[pattern]]\nname = 'bad'\nnotes = 'C4 X9'\n");
+  CHECK_THAT(venue.ctl({"reload"}), Catch::StartsWith("2 ") && Contains("show.toml:") && Contains("X9"));
+  write("");
+  daemon.signal(SIGHUP);
+  CHECK(daemon.logs("the old show goes on", 2));
+  write(venue.tables() + input(taken.port()));
+  CHECK_THAT(client.ask(reload), Contains("cannot listen on UDP port"));
+  write("[server]\nlisten = 'unix:nowhere/socket'\n" + input(free_port(SOCK_DGRAM)));
+  CHECK_THAT(client.ask(reload), Contains("cannot listen on unix:"));
+  CHECK_THAT(Client(venue).ask(status), Contains(R"("reloads":0)"));
+  venue.play({54, 51, 49, 46});
+  REQUIRE(daemon.matched(1));
+
+  const std::uint16_t more = free_port(SOCK_DGRAM);
+  write(venue.tables("udp", "renamed") + input(more) + two_acts + osc.output_table());
+  venue.play({54, 51});
+  daemon.signal(SIGHUP);
+  REQUIRE(client.hears(R"("ok":true,"patterns":2,"inputs":["renamed","more"],"outputs":["out"])"));
+  venue.play({49, 46});
+  REQUIRE(daemon.matched(2));
+  CHECK(daemon.matches()[1].source == "renamed");
+  CHECK(osc.matches().size() == 1);
+  CHECK(daemon.went("more", "connected"));
+  CHECK(count_in(client.ask(status), R"("state":"connected")") == 3);
+
+  // The same port, now for OSC, and the events over TCP.
+  const HostPort tcp{"127.0.0.1", free_port(SOCK_STREAM)};
+  write(
+      fmt::format("[server]\nlisten = 'tcp://127.0.0.1:{}'\n[[input]]\nname = 'osc'\nfrom = 'osc.udp://127.0.0.1:{}'\n",
+                  tcp.port, more) +
+      two_acts);
+  CHECK_THAT(client.ask(reload), Contains(R"("ok":true)"));
+  CHECK(daemon.went("osc", "waiting connected"));
+  CHECK_THAT(Client(tcp).ask(status), Contains(R"("scene":"act 2")") && Contains(R"("outputs":[])"));
+  CHECK_FALSE(fs::exists(venue.scratch.path() / "socket"));
+  CHECK(daemon.stop(SIGTERM) == 0);
+}
+
+TEST_CASE("100 reloads under a stream of notes lose no match and double none") {
+  const Venue venue;
+  OscReceiver osc;
+  const auto show = [&](int round) {
+    // Other patterns come and go before the one that is played, so that its number changes.
+    return venue.tables() + "doubling = 0\n[record]\n" + osc.output_table() + (round % 2 == 0 ? down : "") +
+           fmt::format("[[pattern]]\nname = 'p{}'\nnotes = 'C1 C#1 B1 F1'\nchannels = {}\n", round, 1 + round % 3) +
+           "[[pattern]]\nname = 'exact'\nnotes = 'C4 E4 G4 C5'\nmodel = 'edit'\n" + arpeggio;
+  };
+  Daemon daemon(venue.scratch, show(0));
+  Client client(venue);
+  client.ask(R"({"command":"subscribe","events":[]})");
+  const std::size_t descriptors = daemon.open_descriptors();
+  std::atomic<std::size_t> played = 0;
+  std::jthread player([&](const std::stop_token& stop) {
+    for (; !stop.stop_requested(); ++played) venue.play({60, 64, 67, 72}, 45ms);
+  });
+  for (int round = 1; round <= 100; ++round) {
+    venue.scratch.write("show.toml", show(round));
+    REQUIRE_THAT(client.ask(reload), Contains(R"("ok":true)"));
+    std::this_thread::sleep_for(20ms);
+    daemon.output();
+    daemon.errors();
+    osc.matches();
+  }
+  player = {};
+  CHECK(played >= 8);
+  REQUIRE(eventually(
+      [&] { return count_in(client.ask(status), fmt::format(R"("counts":{{"notes":{},)", 4 * played)) == 1; }));
+  CHECK(daemon.open_descriptors() <= descriptors + 2);
+  REQUIRE(daemon.stop(SIGTERM) == 0);
+  CHECK(count_in(daemon.output(), R"("pattern":"exact")") == played);
+  CHECK(osc.matches().size() == daemon.matches().size());
+  CHECK(events_in(daemon.output(), "dropped").empty());
+
+  // A loaded machine may bunch notes into a chord, so `follow` is held to a scan of what was heard, without reloads.
+  const auto summary = [](const std::vector<Event>& matches) {
+    std::vector<std::string> all;
+    for (const Event& match : matches) all.push_back(fmt::format("{} {} {}", match.pattern, match.last, match.at));
+    return all;
+  };
+  const auto scanned = scan_matches({"-c", venue.scratch.path() / "show.toml", venue.scratch.path() / "recordings"});
+  CHECK(summary(daemon.matches()) == summary(scanned));
+  CHECK(scanned.size() > played * 3 / 2);
+}
+
+TEST_CASE("A recording outlasts kill -9, and its scan goes the way that the show went") {
+  const Venue venue;
+  const fs::path folder = venue.scratch.path() / "takes";
+  const fs::path file = venue.scratch.path() / "show.toml";
+  Daemon daemon(venue.scratch,
+                venue.tables() + "[record]\nfolder = 'takes'\n" + two_acts +
+                    "[[pattern]]\nname = 'falling'\nnotes = 'B6 F6 D6'\nmodel = 'edit'\ntranspose = false\n");
+  Client client(venue);
+  client.ask(R"({"command":"mute","pattern":"up"})");
+  venue.play({54, 51, 49, 46, 60, 64, 67, 72});
+  venue.keyboard.send_to(venue.port, "\xC0\x02\xB0\x40\x7F\x80\x48\x40");
+  venue.play({54, 51, 49, 46, 54, 51});
+  REQUIRE(daemon.matched(1));
+  client.ask(R"({"command":"fire","pattern":"down"})");
+  venue.play({49, 46});
+  // One datagram, so one time, and not in order of pitch.
+  venue.keyboard.send_to(venue.port, note_on(95) + note_on(89) + note_on(86));
+  REQUIRE(daemon.matched(3));
+  std::vector<Event> live = daemon.matches();
+  REQUIRE(eventually([&] {
+    fs::path events = note_files_at(folder).at(0).string();
+    events = events.string().substr(0, events.string().size() - 9) + ".jsonl";
+    return events_in(read_file(events), "match") == live &&
+           read_recordings(note_files_at(folder)[0])[0].notes.size() == 20;
+  }));
+  daemon.stop(SIGKILL);
+
+  std::vector<Event> scanned = scan_matches({"-c", file, folder});
+  REQUIRE(scanned.size() == 3);
+  for (std::size_t index = 0; index < 3; ++index) {
+    scanned[index].seq = live[index].seq;
+    if (index != 1) scanned[index].source = "keys";
+  }
+  CHECK(scanned == live);
+  CHECK(scan_matches({"--all", "-c", file, folder}).size() >= 5);
+  Background why({program(), "scan", "--why", "-c", file, folder});
+  REQUIRE(why.wait() == 0);
+  CHECK_THAT(why.output(), Contains("down  skipped: unarmed") && Contains("up  skipped: muted") &&
+                               Contains("scene act 2, by program"));
+}
+
+TEST_CASE("A recording that cannot be written is reported, and the show goes on") {
+  const Venue venue;
+  Daemon daemon(venue.scratch, venue.tables() + arpeggio + "[record]\nfolder = 'show.toml/takes'\n");
+  venue.play({60, 64, 67, 72});
+  CHECK(daemon.matched(1));
+  CHECK(daemon.logs("takes: it cannot be written to: Not a directory"));
+  CHECK(daemon.stop(SIGTERM) == 0);
+}
+
+TEST_CASE("A file played faster keeps the cooldowns and scenes of its scan") {
+  const Scratch scratch;
+  const fs::path take =
+      scratch.write("take.tsv", "id\tpitches\nx\t54 51 49 46 60 64 67 72 54 51 49 46 54 51 49 46 54 51 49 46\n");
+  Daemon daemon(scratch,
+                "[[input]]\nfrom = 'file:take.tsv'\nspeed = 50\n" + two_acts + "[[cue]]\non = 'down'\ncooldown = 3\n");
+  REQUIRE(daemon.wait() == 0);
+  Background scan({program(), "scan", "--json", "-c", scratch.path() / "show.toml", take});
+  REQUIRE(scan.wait() == 0);
+  for (const std::string& lines : {daemon.output(), scan.output()}) {
+    std::string story;
+    for (const Event& event : events_in(lines)) {
+      if (event.at > 0) story += fmt::format("{} {} {}; ", event.kind, event.pattern, event.at);
+    }
+    CHECK(story ==
+          "match up 3.5; cue up 3.5; scene  3.5; match down 5.5; cue down 5.5; match down 7.5; match down 9.5; cue "
+          "down 9.5; ");
+  }
+}
+
+}  // namespace
+}  // namespace notecue::test
