@@ -249,6 +249,8 @@ class EventServer::State {
   }
 
   void keep_half_closed(const SubscriberPtr& subscriber) {
+    const auto& kinds = subscriber->caller.kinds;
+    if (kinds && kinds->empty() && subscriber->unsent.empty()) return see_off(subscriber);
     subscriber->in_doubt = true;
     subscriber->socket.async_wait(asio::socket_base::wait_error, [this, subscriber](Error) { see_off(subscriber); });
     const auto in_doubt = [](const SubscriberPtr& each) { return each->in_doubt; };

@@ -221,6 +221,8 @@ TEST_CASE("A reload changes inputs, outputs and the socket, and a bad file chang
       two_acts);
   CHECK_THAT(client.ask(reload), Contains(R"("ok":true)"));
   CHECK(daemon.went("osc", "waiting connected"));
+  CHECK(venue.ctl({"mute"}) == "ok\n");
+  CHECK(daemon.logs("from 127.0.0.1 left"));
   CHECK_THAT(Client(tcp).ask(status), Contains(R"("scene":"act 2")") && Contains(R"("outputs":[])"));
   CHECK_FALSE(fs::exists(venue.scratch.path() / "socket"));
   CHECK(daemon.stop(SIGTERM) == 0);
