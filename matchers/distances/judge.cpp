@@ -34,7 +34,7 @@ void Judge::on_note(Suspects& suspects, Time now, MatchSink& sink) noexcept {
       list_if_waiting(place);
       continue;
     }
-    if (find(phrase, end) == nullptr) continue;
+    if (find(phrase, end) == nullptr || !occurrence_.keeps_limits(*phrase.pattern)) continue;
     if (progress.playings >= 0) {
       if (!playings_[progress.playings].is_new(occurrence_)) continue;
       playings_[progress.playings].add(occurrence_);
@@ -84,7 +84,7 @@ const Alignment* Judge::find(const Phrase& phrase, std::int64_t end) noexcept {
   // An error takes away one note's share; so do three semitones of difference, less and less as they mount up.
   const double notes = phrase.size();
   occurrence_.score = (1 - alignment->errors / notes) * notes / (notes + alignment->difference / 3.0);
-  return occurrence_.keeps_limits(*phrase.pattern) ? alignment : nullptr;
+  return alignment;
 }
 
 void Judge::weigh(const Phrase& phrase, Time now, MatchSink& sink) noexcept {
@@ -124,7 +124,8 @@ void Judge::release(const Phrase& phrase, Time now, MatchSink& sink) noexcept {
   const Alignment* alignment = find(phrase, end);
   // What stood in for a missing last note may be the first of a repeat.
   progress.floor = end - alignment->pairs[0].back + 1;
-  occurrence_.report(phrase.id, now, line_[end].index, sink);
+  // The limits judge the best reading, or a playing could keep them by leaving out its closing note.
+  if (occurrence_.keeps_limits(*phrase.pattern)) occurrence_.report(phrase.id, now, line_[end].index, sink);
 }
 
 // How long after a note the closing one is overdue. These models promise to ignore time, so it is generous.

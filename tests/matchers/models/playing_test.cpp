@@ -91,6 +91,9 @@ TEST_CASE("the keys that tighten a pattern work under every published model") {
   const auto crowded = together(line(theme), line({30, 31}, 600ms, 500ms));
   CHECK(fires(&PatternOptions::max_extra, 2, crowded));
   CHECK_FALSE(fires(&PatternOptions::max_extra, 1, crowded));
+  // Allowed errors are no way round a limit that the whole playing breaks.
+  CHECK_FALSE(fires(&PatternOptions::within, 1749ms, line(theme)));
+  CHECK_FALSE(fires(&PatternOptions::max_extra, 0, together(line(theme), line({30}, 1600ms))));
 }
 
 TEST_CASE("with k errors allowed, the match waits for the closing note but no longer") {
