@@ -67,6 +67,7 @@ Pattern phrase_of(const Recording& recording, const Selection& selection, const 
   std::array<std::optional<Time>, Pitch::count> struck;
   std::optional<Time> start;
   Time chord{};
+  ChannelSet channels = 0;
   for (std::size_t index = 0; index < recording.notes.size(); ++index) {
     const Note& note = recording.notes[index];
     if (note.is_release() || !filter.admits(note)) continue;
@@ -74,6 +75,7 @@ Pattern phrase_of(const Recording& recording, const Selection& selection, const 
     auto& previous = struck[note.pitch.number()];
     if (previous && note.time - *previous < filter.doubling) continue;
     previous = note.time;
+    channels |= channel_bit(note.channel);
     if (!start || note.time - chord > together) chord = note.time;
     if (!start) start = note.time;
     pattern.notes.push_back({chord - *start, note.pitch});
@@ -82,6 +84,7 @@ Pattern phrase_of(const Recording& recording, const Selection& selection, const 
   std::ranges::sort(pattern.notes, {}, [](const PatternNote& note) { return std::tuple(note.onset, note.pitch); });
   pattern.notes.erase(std::unique(pattern.notes.begin(), pattern.notes.end()), pattern.notes.end());
   pattern.notes.shrink_to_fit();
+  pattern.options.across_channels = !std::has_single_bit(channels);
   return pattern;
 }
 

@@ -19,8 +19,8 @@ struct Selection {
   std::optional<ChannelSet> channels;                              // none: all but the drums
 };
 
-// A pattern with no name and the default options, in which notes struck within `together` share an onset. Throws
-// InputError at `place` if nothing is selected.
+// A pattern with no name, in which notes struck within `together` share an onset. Its options are the defaults, with
+// `across_channels` if its notes lie on several. Throws InputError at `place` if nothing is selected.
 Pattern phrase_of(const Recording& recording, const Selection& selection, const std::string& place,
                   Time together = chord_window);
 

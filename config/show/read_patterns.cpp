@@ -24,7 +24,9 @@ class PatternList {
 
   void add(Pattern pattern, std::string name, const PatternSettings& settings, const std::string& place) {
     pattern.name = std::move(name);
+    const bool written_across_channels = pattern.options.across_channels;
     pattern.options = settings.options;
+    pattern.options.across_channels |= written_across_channels;
     if (!settings.rhythm) drop_rhythm(pattern);
     if (const auto fault = fault_of(pattern)) fail(pattern, *fault, place);
     if (const auto fault = why_everything_matches(pattern); fault && purpose_ == Purpose::cues)

@@ -103,6 +103,14 @@ TEST_CASE("patterns from files") {
   CHECK(notes_of(show.patterns[0]) == notes);
 }
 
+TEST_CASE("a pattern written across channels may be played across them") {
+  const Folder folder;
+  const auto crosses = [&](const std::string& text) { return folder.load(text).patterns[0].options.across_channels; };
+  CHECK(crosses(from_file("theme.mid")));
+  CHECK_FALSE(crosses(from_file("theme.mid", "track = 3")));
+  CHECK_FALSE(crosses(from_file("tunes.tsv", "row = 'reel'")));
+}
+
 TEST_CASE("a pattern from a file is named after it, or after its row") {
   const Folder folder;
   const Show show =
