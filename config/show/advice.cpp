@@ -13,6 +13,7 @@
 #include "config/show/rule_advice.hpp"
 #include "config/text.hpp"
 #include "matchers/core/tolerance.hpp"
+#include "matchers/trackers/follow/calibration.hpp"
 
 namespace notecue {
 namespace {
@@ -23,12 +24,24 @@ constexpr int hard_velocity = 110;
 // What to say of a pattern, as the rest of a sentence that begins with its name.
 using Remark = std::optional<std::string>;
 
-Remark too_short(const Pattern& pattern, const Show& /*show*/) {
-  if (pattern.notes.size() > 3 || pattern.options.transpose != Transpose::any) return std::nullopt;
-  return fmt::format(
-      "has only {} and may be played in any key, so ordinary playing will fire it by chance. "
-      "Add notes, or set transpose = false",
-      count_of(pattern.notes.size(), "note"));
+Remark too_common(const Pattern& pattern, const Show& /*show*/) {
+  const PatternOptions& options = pattern.options;
+  const bool any_key = options.transpose == Transpose::any;
+  if (any_key && pattern.notes.size() <= 3) {
+    return fmt::format(
+        "has only {} and may be played in any key, so ordinary playing will fire it by chance. "
+        "Add notes, or set transpose = false",
+        count_of(pattern.notes.size(), "note"));
+  }
+  constexpr double once_a_minute = 60;
+  if (options.model != Model::follow || options.within != never || options.max_extra) return std::nullopt;
+  const double rate = follow::chance_triggers_an_hour(pattern);
+  if (rate < once_a_minute) return std::nullopt;
+  return fmt::format("is so common a figure that other music may fire it {:.0f} times an hour. Add notes, or set {}",
+                     rate,
+                     options.sensitivity > PatternOptions().sensitivity ? "a lower sensitivity"
+                     : any_key                                          ? "transpose = false"
+                                                                        : "within or max_extra");
 }
 
 Remark too_little_time(const Pattern& pattern, const Show& /*show*/) {
@@ -147,7 +160,7 @@ Remark too_loose(const Pattern& pattern, double chance) {
                      keys.empty() ? "Choose a stricter model" : keys);
 }
 
-constexpr std::array pattern_checks{too_short,        too_little_time, too_loud,        no_spread, out_of_range,
+constexpr std::array pattern_checks{too_common,       too_little_time, too_loud,        no_spread, out_of_range,
                                     repeats_too_fast, chord_in_order,  no_time_to_keep, idle_gamma};
 
 // Finds an earlier pattern that one and the same playing would fire.

@@ -14,6 +14,7 @@
 #include "daemon/cli/print.hpp"
 #include "daemon/log.hpp"
 #include "daemon/outputs/event_json.hpp"
+#include "matchers/trackers/follow/calibration.hpp"
 
 namespace notecue {
 namespace {
@@ -57,6 +58,7 @@ void print_json(const Show& show) {
     } else {
       json.flag("transpose", transpose == Transpose::any);
     }
+    if (pattern.options.model == Model::follow) json.number("chance_an_hour", follow::chance_triggers_an_hour(pattern));
     print(json.text("outline", outline_of(pattern)).line());
   }
   for (const OutputConfig& output : show.outputs) {
@@ -79,14 +81,21 @@ std::string filter_text(const NoteFilter& filter) {
   return text;
 }
 
+std::string chance_text(const Pattern& pattern) {
+  if (pattern.options.model != Model::follow) return {};
+  const double rate = follow::chance_triggers_an_hour(pattern);
+  if (rate < 0.01) return "; under 0.01 false triggers an hour";
+  return fmt::format("; about {:.{}f} false triggers an hour", rate, rate < 0.1 ? 2 : rate < 2 ? 1 : 0);
+}
+
 std::string pattern_text(const Pattern& pattern) {
   const Transpose transpose = pattern.options.transpose;
   const Time length = pattern.notes.back().onset;
   std::string timing = pattern.has_rhythm ? fmt::format("over {:.2f} s", to_seconds(length)) : "in any rhythm";
   if (length == Time::zero()) timing = "together";
   const char* keys = transpose == Transpose::any ? "any key" : transpose == Transpose::none ? "this key" : "any octave";
-  return fmt::format("{} {}, in {} ({}): {}", count_of(pattern.notes.size(), "note"), timing, keys,
-                     name_of(pattern.options.model), outline_of(pattern, steps_shown));
+  return fmt::format("{} {}, in {} ({}): {}{}", count_of(pattern.notes.size(), "note"), timing, keys,
+                     name_of(pattern.options.model), outline_of(pattern, steps_shown), chance_text(pattern));
 }
 
 void print_text(const Show& show) {

@@ -47,13 +47,37 @@ Tolerance tolerance_of(const Phrase& phrase) {
   const auto steps = static_cast<float>(phrase.steps.size());
   const auto lean = static_cast<float>(2 * phrase.options.sensitivity - 1);
   const float scale = std::exp2(lean);
-  const float short_up_to = (phrase.has_rhythm ? 5 : 7) - 2 * lean;
-  const bool may_slip = steps > short_up_to;
-  if (!phrase.has_rhythm) return {scale * (may_slip ? 0.75F * steps : 4), may_slip};
-  if (!may_slip) return {scale * cost::strict_step * std::max(4.0F, steps), false};
-  const float floor = scale * std::max(cost::floor_least, cost::floor_step * (steps - 1));
-  const float cap = std::sqrt(scale) * cost::cap_step * (steps + 1);
-  return {std::max(floor, std::min(cap, evidence_of(phrase) - cost::evidence_needed + 6 * lean)), may_slip};
+  const bool may_slip = steps > (phrase.has_rhythm ? 5 : 7) - 2 * lean;
+  if (!may_slip && phrase.has_rhythm) return {scale * cost::strict_step * std::max(4.0F, steps), false};
+  // Without rhythm a pattern can always pay for a corrected slip.
+  constexpr float free_least = 4;
+  if (!may_slip) return {scale * free_least, false};
+  const float floor = phrase.has_rhythm ? std::max(cost::floor_least, cost::floor_step * (steps - 1))
+                                        : std::max(free_least, cost::free_floor_step * steps);
+  const float cap = phrase.has_rhythm ? cost::cap_step * (steps + 1) : cost::free_cap_step * steps;
+  const float needed = phrase.has_rhythm ? cost::evidence_needed : cost::free_evidence_needed;
+  return {std::max(scale * floor, std::min(std::sqrt(scale) * cap, evidence_of(phrase) - needed + 6 * lean)), true};
+}
+
+double chance_triggers_an_hour(const Pattern& pattern) {
+  // The log of the rate is close to linear in evidence and budget. Fitted apart for each kind of pattern.
+  struct Fit {
+    double base, for_evidence, for_budget;
+  };
+  constexpr Fit strict{9.6, -0.93, 0.12};
+  constexpr Fit timed{4.5, -0.71, 0.63};
+  constexpr Fit free{5.8, -0.54, 0.65};
+  const Phrase phrase(pattern, 0);
+  const Fit& fit = !phrase.may_slip ? strict : phrase.has_rhythm ? timed : free;
+  // A longer pattern is rated as a stretch of this many steps, the longest that the fit saw.
+  constexpr double longest_fitted = 16;
+  const double share = std::min(1.0, longest_fitted / static_cast<double>(phrase.steps.size()));
+  const double rate =
+      std::exp(fit.base + share * (fit.for_evidence * evidence_of(phrase) + fit.for_budget * phrase.budget));
+  // Melodies lie within about three octaves, in any of twelve keys.
+  const Transpose rule = pattern.options.transpose;
+  const double keys = rule == Transpose::any ? 1 : rule == Transpose::octaves ? 1.0 / 12 : 1.0 / 36;
+  return rate * keys * (pattern.options.inversion ? 2 : 1);
 }
 
 }  // namespace notecue::follow

@@ -14,4 +14,8 @@ struct Tolerance {
 };
 Tolerance tolerance_of(const Phrase& phrase);
 
+// Roughly how often unrelated piano music fires the pattern, not counting `within` and the other keys that tighten it.
+// Set-up only. The pattern has no fault_of().
+double chance_triggers_an_hour(const Pattern& pattern);
+
 }  // namespace notecue::follow

@@ -50,5 +50,9 @@ inline constexpr float floor_least = 5.8F;
 inline constexpr float floor_step = 0.86F;  // times n - 1
 inline constexpr float cap_step = 1.27F;    // times n + 1
 inline constexpr float strict_step = 0.6F;  // times n, for a pattern too short to slip
+// The same for patterns without rhythm, with both steps times n.
+inline constexpr float free_evidence_needed = 9.0F;
+inline constexpr float free_floor_step = 0.55F;
+inline constexpr float free_cap_step = 0.9F;
 
 }  // namespace notecue::follow::cost

@@ -198,6 +198,23 @@ TEST_CASE("a scale in even notes says less than a jagged figure, and is allowed 
   CHECK(jagged.budget > scale.budget);
 }
 
+TEST_CASE("the estimate of chance triggers falls with length, and rises with sensitivity and freedom of key") {
+  Random random(7);
+  for (int round = 0; round < 50; ++round) {
+    Pattern tune = generated_tune(random, 16);
+    tune.has_rhythm = round % 2 == 0;
+    Pattern head = tune;
+    head.notes.resize(4);
+    const double usual = follow::chance_triggers_an_hour(tune);
+    CHECK(usual < follow::chance_triggers_an_hour(head));
+    tune.options.sensitivity = 0.8;
+    CHECK(usual < follow::chance_triggers_an_hour(tune));
+    tune.options = {};
+    tune.options.transpose = Transpose::none;
+    CHECK(usual > follow::chance_triggers_an_hour(tune));
+  }
+}
+
 TEST_CASE("the rough log is within its stated error") {
   for (int i = -4000; i <= 4000; ++i) {
     const float exponent = static_cast<float>(i) / 397;
