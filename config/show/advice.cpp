@@ -33,10 +33,10 @@ Remark too_common(const Pattern& pattern, const Show& /*show*/) {
         "Add notes, or set transpose = false",
         count_of(pattern.notes.size(), "note"));
   }
-  constexpr double once_a_minute = 60;
+  constexpr double twice_a_minute = 120;
   if (options.model != Model::follow || options.within != never || options.max_extra) return std::nullopt;
   const double rate = follow::chance_triggers_an_hour(pattern);
-  if (rate < once_a_minute) return std::nullopt;
+  if (rate < twice_a_minute) return std::nullopt;
   return fmt::format("is so common a figure that other music may fire it {:.0f} times an hour. Add notes, or set {}",
                      rate,
                      options.sensitivity > PatternOptions().sensitivity ? "a lower sensitivity"

@@ -43,7 +43,7 @@ float extend(const Window& window, const SeedLinks& links, const follow::Phrase&
   int off = pitch - phrase.steps[step].top - guess.transpose;  // how far the current note is from the pattern's
   float spent = off == 0 ? 0 : bent;
   const int longest_stride = phrase.may_slip ? 3 : 1;
-  const float enough = std::min(most_needed, share_needed * static_cast<float>(phrase.last()));
+  const float enough = std::min(most_needed, std::floor(share_needed * static_cast<float>(phrase.last())) - 0.1F);
   float good_steps = 0;
   while (step > 0 && good_steps < most_needed) {
     struct {

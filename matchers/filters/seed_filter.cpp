@@ -16,7 +16,7 @@ constexpr float seed_burst = 3;
 constexpr float ending_burst = 3.5F;
 constexpr float ending_burst_share = 0.2F;  // of the budget, on top
 constexpr float cost_of_unseeded_step = 0.8F;
-constexpr float sure_from = 4.5F;  // good steps
+constexpr float sure_from = 4.5F;  // good steps, or half of a short phrase
 
 }  // namespace
 
@@ -86,7 +86,8 @@ void SeedFilter::check(const Window& window, std::pair<std::size_t, std::size_t>
         ++overloads_;
         return;
       }
-      candidates_[candidate_count_++] = {hit.phrase, guess, evidence >= sure_from};
+      candidates_[candidate_count_++] = {hit.phrase, guess,
+                                         evidence >= std::min(sure_from, static_cast<float>(phrase.last()) / 2)};
     }
   }
 }

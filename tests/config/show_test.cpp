@@ -364,14 +364,17 @@ TEST_CASE("advice on shows that will misfire, and none on their sound neighbours
   const std::string keys = input("midi:a");
   const std::string left_hand = input("midi:a", "range = ['C2', 'B3']");
   const std::string theme = "C4 G4 F4 Eb4 Bb4 D4 A4 C5";
-  const std::string slow = "C4:2 D4:2 E4:2 G4";
+  const std::string slow = "C4:2 D4:2 E4:2 Bb4";
+  const auto rare = [](const std::string& options) { return pattern("C4 D4 E4 Bb4", options); };
   const std::vector<Row> rows{
-      {keys + with_key(""), ""},
+      {keys + pattern("C4 D4 E4 F4"), "so common a figure"},
+      {keys + pattern("C4 D4 E4 F4", "transpose = false"), ""},
+      {keys + rare(""), ""},
       {keys, "no [[pattern]]"},
-      {with_key(""), "no [[input]]"},
-      {keys + keys + with_key(""), "hears the same notes"},
-      {keys + left_hand + with_key(""), ""},
-      {keys + with_key("") + output("osc.udp://127.0.0.1:9000"), "goes to the same place"},
+      {rare(""), "no [[input]]"},
+      {keys + keys + rare(""), "hears the same notes"},
+      {keys + left_hand + rare(""), ""},
+      {keys + rare("") + output("osc.udp://127.0.0.1:9000"), "goes to the same place"},
       {keys + pattern("C4 D4 E4"), "only 3 notes"},
       {keys + pattern("C4 D4 E4", "transpose = false"), ""},
       {keys + pattern(theme, "model = 'edit'\nk = 2"), ""},
@@ -387,20 +390,20 @@ TEST_CASE("advice on shows that will misfire, and none on their sound neighbours
       {keys + pattern(slow, "within = 0.5"), "can never fire"},
       {keys + pattern(slow, "within = 2"), "at least 1.5 times as fast"},
       {keys + pattern(slow, "within = 4"), ""},
-      {keys + with_key("within = 0.1"), "30 notes a second"},
-      {keys + with_key("within = 1"), ""},
-      {keys + with_key("min_velocity = 120"), "few players reach"},
-      {input("midi:a", "min_velocity = 120") + with_key(""), "leaves out most notes"},
-      {keys + pattern("[C4 E4 G4 C5]", "spread = 0"), "less evenly"},
-      {left_hand + with_key("transpose = false"), "fits in no input's key range"},
-      {left_hand + with_key("transpose = 'octaves'"), ""},
+      {keys + rare("within = 0.1"), "30 notes a second"},
+      {keys + rare("within = 1"), ""},
+      {keys + rare("min_velocity = 120"), "few players reach"},
+      {input("midi:a", "min_velocity = 120") + rare(""), "leaves out most notes"},
+      {keys + pattern("[C4 E4 G4 C5]", "spread = 0\ntranspose = false"), "less evenly"},
+      {left_hand + rare("transpose = false"), "fits in no input's key range"},
+      {left_hand + rare("transpose = 'octaves'"), ""},
       {left_hand + pattern("C2 D3 E4 G4"), "spans C2 to G4"},
       {keys + pattern("C4:1/32 C4:1 E4:1 G4"), "heard as one note"},
-      {keys + with_key("") + pattern(slow, "", "q"), R"("q" is identical to pattern "p")"},
-      {keys + with_key("") + pattern("D4 E4 F#4 A4", "", "q"), "a transposition of"},
-      {keys + with_key("transpose = false") + pattern("D4 E4 F#4 A4", "transpose = false", "q"), ""},
-      {keys + pattern(slow) + pattern("C4:1 D4:1 E4:1 G4", "", "q"), "identical"},
-      {keys + pattern(slow) + pattern("C4:3 D4:1 E4:2 G4", "", "q"), ""},
+      {keys + rare("") + pattern(slow, "", "q"), R"("q" is identical to pattern "p")"},
+      {keys + rare("") + pattern("D4 E4 F#4 C5", "", "q"), "a transposition of"},
+      {keys + rare("transpose = false") + pattern("D4 E4 F#4 C5", "transpose = false", "q"), ""},
+      {keys + pattern(slow) + pattern("C4:1 D4:1 E4:1 Bb4", "", "q"), "identical"},
+      {keys + pattern(slow) + pattern("C4:3 D4:1 E4:2 Bb4", "", "q"), ""},
   };
   const Folder folder;
   for (const auto& [text, expected] : rows) {
@@ -409,7 +412,7 @@ TEST_CASE("advice on shows that will misfire, and none on their sound neighbours
     REQUIRE(advice.size() == (expected.empty() ? 0 : 1));
     if (!expected.empty()) CHECK_THAT(advice[0].message, Contains(expected));
   }
-  CHECK_THAT(advise(folder.load(keys + with_key(""))).at(0).message, Contains("no [[output]]"));
+  CHECK_THAT(advise(folder.load(keys + rare(""))).at(0).message, Contains("no [[output]]"));
 }
 
 }  // namespace

@@ -44,11 +44,12 @@ class FollowState final : public MatcherState {
   explicit FollowState(const FollowMatcher& matcher)
       : matcher_(matcher),
         filter_(matcher.seeds, matcher.phrases),
-        referee_(matcher.phrases, matcher.patterns, matcher.options.all) {}
+        referee_(matcher.phrases, matcher.patterns, matcher.options) {}
 
   void on_note(const Window& window, MatchSink& sink) noexcept override {
     const Time now = window.newest().time;
     filter_.hear(window);
+    referee_.on_note(window);
     // Those who expect a note come first, so a closing note is answered before the search for seeds.
     const auto expired = [&](const Armed& armed) { return armed.until < now; };
     armed_count_ = std::remove_if(armed_.begin(), armed_.begin() + armed_count_, expired) - armed_.begin();
@@ -123,11 +124,11 @@ class FollowState final : public MatcherState {
     const int written = window.newest().pitch.number() - one.candidate.guess.transpose;
     const auto elapsed = static_cast<float>(to_seconds(window.newest().time - one.since));
     const int seed_step = one.candidate.guess.step;
-    for (int step = phrase.last(); step >= std::max(seed_step, Referee::first_step(phrase)); --step) {
+    for (int step = phrase.last(); step >= Referee::first_step(phrase); --step) {
       const auto pitches = phrase.pitches_of(phrase.steps[step]);
       if (written < pitches.front() - 2 || written > pitches.back() + 2) continue;
       const float expected = one.stretch * (phrase.steps[step].onset() - phrase.steps[seed_step].onset());
-      if (phrase.has_rhythm && elapsed < expected / 3) continue;
+      if (phrase.has_rhythm && (step < seed_step || elapsed < expected / 3)) continue;
       Candidate ending = one.candidate;
       ending.guess.step = step;
       if (filter_.confirms(window, ending)) referee_.hear(window, ending.phrase, step);
@@ -143,20 +144,21 @@ class FollowState final : public MatcherState {
             ? from_seconds(std::min(1e6, 1.5 * stretch * (phrase.steps.back().onset() - phrase.steps[step].onset())))
             : follow::longest_free_gap * (phrase.last() - step);
     const Time now = window.newest().time;
-    const Armed fresh{candidate, now, now + rest + (step < phrase.last() ? 2s : Time(200ms)), stretch};
+    Armed fresh{candidate, now, now + rest + (step < phrase.last() ? 2s : Time(200ms)), stretch};
     if (step >= Referee::first_step(phrase)) referee_.hear(window, candidate.phrase, step);
     // A later seed of the same playing takes the place of an earlier one.
     const auto known = std::ranges::find_if(armed(), [&](const Armed& one) {
       const SeedGuess& guess = one.candidate.guess;
       if (one.candidate.phrase != candidate.phrase || guess.transpose != candidate.guess.transpose) return false;
+      if (!phrase.has_rhythm) return true;
       const float expected = one.stretch * (phrase.steps[step].onset() - phrase.steps[guess.step].onset());
       return guess.step <= step && std::abs(guess.log_stretch - candidate.guess.log_stretch) < 0.25F &&
              std::abs(static_cast<float>(to_seconds(now - one.since)) - expected) <= expected / 4;
     });
     if (known != armed().end()) {
-      const bool sure = known->candidate.sure;
+      fresh.candidate.sure |= known->candidate.sure;
+      if (!phrase.has_rhythm) fresh.until = std::max(fresh.until, known->until);
       *known = fresh;
-      known->candidate.sure |= sure;
     } else if (armed_count_ < max_armed) {
       armed_[armed_count_++] = fresh;
     } else {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
 #include "matchers/trackers/follow/progress.hpp"
 
@@ -12,19 +13,33 @@ using namespace std::chrono_literals;
 // A closing note is in time from and to these shares of its gap.
 constexpr float earliest_share = 0.8F;
 constexpr float latest_share = 1.1F;
-// A reading with an ending gives way only to one that is this much cheaper.
-constexpr float rival_margin = 3.5F;
+// A reading with an ending gives way only to one that is this much cheaper: if it ends in tune, and if not.
+constexpr float rival_margin = 4;
+constexpr float slip_margin = 2.5F;
 // A reading that costs this much may have left notes out.
 constexpr float doubtful = 6;
 
 float cost_if_over(const Phrase& phrase, const Reading& reading, int step) {
+  // Any phrase that can afford to miss a note can afford its last, if the rest is clean.
+  const float missed_last = std::clamp(phrase.budget - 1, cost::missed, cost::missed_last);
   return reading.cost + static_cast<float>(reading.awaited) * cost::missed_in_chord +
-         static_cast<float>(phrase.last() - step) * cost::missed_last;
+         static_cast<float>(phrase.last() - step) * missed_last;
+}
+
+// Whether a reading that ends at `step` after `span` may fire without the rest. Leaving out the closing note must not
+// get a playing under the limits.
+bool may_stop_short(const Phrase& phrase, int step, Time span) {
+  if (!phrase.may_slip || step < phrase.last() - 1 || phrase.options.max_extra) return false;
+  return to_seconds(span) * phrase.steps.back().onset() <=
+         to_seconds(phrase.options.within) * phrase.steps[step].onset();
 }
 
 }  // namespace
 
 void Referee::hear(const Window& window, std::uint32_t phrase, int step) noexcept {
+  // Several seeds may lead to the same question.
+  std::int64_t& asked = asked_[phrase][phrases_[phrase].last() - step];
+  if (std::exchange(asked, window.end()) == window.end()) return;
   const Reading* reading = open_reading(window, phrase, {window.end() - 1, step});
   if (reading == nullptr || all_ || !phrases_[phrase].may_slip || !open_[size_ - 1].may_fire ||
       reading->cost < doubtful || reading->size < 2)
@@ -44,6 +59,18 @@ void Referee::hear(const Window& window, std::uint32_t phrase, int step) noexcep
   }
 }
 
+void Referee::on_note(const Window& window) noexcept {
+  work_limit_ = tracker_.work() + max_work;
+  const Note& note = window.newest();
+  for (const Open& open : std::span(open_).first(size_)) {
+    const Phrase& phrase = phrases_[open.phrase];
+    const int next = open.anchor.step + 1;
+    if (next < first_step(phrase) && phrase.steps[next].top + open.transpose == note.pitch.number()) {
+      open_reading(window, open.phrase, {window.end() - 1, next});
+    }
+  }
+}
+
 // The reading with that anchor, if there is one and it is now the last of those open.
 const Reading* Referee::open_reading(const Window& window, std::uint32_t phrase_id, Pairing anchor) noexcept {
   const auto is_known = [&](const Open& open) {
@@ -52,6 +79,10 @@ const Reading* Referee::open_reading(const Window& window, std::uint32_t phrase_
   if (std::ranges::any_of(std::span(open_).first(size_), is_known)) return nullptr;
   const Phrase& phrase = phrases_[phrase_id];
   if (all_ && listed_[phrase.pattern] == anchor.index) return nullptr;
+  if (bounded_ && tracker_.work() > work_limit_) {
+    ++overloads_;
+    return nullptr;
+  }
   const Reading* reading = tracker_.read(window, claims_, phrase, anchor);
   if (reading == nullptr) return nullptr;
   const int step = anchor.step;
@@ -61,11 +92,13 @@ const Reading* Referee::open_reading(const Window& window, std::uint32_t phrase_
   open.phrase = phrase_id;
   open.anchor = anchor;
   open.cost = reading->cost;
+  open.transpose = reading->transpose;
   open.cost_if_over = cost_if_over(phrase, *reading, step);
   const bool complete = step == phrase.last() && reading->awaited == 0;
   open.closed = complete && reading->ends_in_tune;
-  open.may_fire =
-      phrase.options.require_last ? open.closed : complete || (phrase.may_slip && step >= phrase.last() - 1);
+  open.may_fire = phrase.options.require_last
+                      ? open.closed
+                      : complete || may_stop_short(phrase, step, time - window[reading->pairings().front().index].time);
   open.may_fire = open.may_fire && open.cost_if_over <= phrase.budget;
   if (complete && !open.may_fire) return nullptr;
   open.overdue = open.due = time + (step < phrase.last() ? patience(phrase, step, reading->stretch)
@@ -96,7 +129,8 @@ void Referee::decide(const Window& window, Time now, MatchSink& sink) noexcept {
     const Open* best = open;
     for (const Open& other : std::span(open_).first(size_)) {
       if (other.may_fire && other.overdue <= now && other.cost_if_over < best->cost_if_over &&
-          same_playing(other, *open) && (!all_ || other.anchor.index == open->anchor.index)) {
+          (other.closed || !open->closed) && same_playing(other, *open) &&
+          (!all_ || other.anchor.index == open->anchor.index)) {
         best = &other;
       }
     }
@@ -121,7 +155,10 @@ Time Referee::hold(const Open& open, Time now) const noexcept {
     if (!same_playing(rival, open)) continue;
     if (!has_ending) {
       if (rival.cost < open.cost_if_over) until = std::max(until, rival.overdue);
-    } else if (rival.cost + rival_margin < open.cost_if_over && (!open.closed || now < rival.earliest_close)) {
+    } else if (!open.closed) {
+      // A wrong closing note may yet be corrected; one that only follows a change of mode costs less, and stands.
+      if (rival.cost + slip_margin < open.cost_if_over) until = std::max(until, rival.overdue);
+    } else if (rival.cost + rival_margin < open.cost_if_over && now < rival.earliest_close) {
       until = std::max(until, std::min(rival.overdue, rival.latest_close));
     }
   }

@@ -15,15 +15,25 @@ namespace notecue::follow {
 // reading of the same notes still awaits its next step. Only the constructor allocates.
 class Referee {
  public:
+  static constexpr int horizon = 2;
+  // No more readings are begun for one note after this much of the tracker's work: a few milliseconds.
+  static constexpr std::uint64_t max_work = 400'000;
   static constexpr std::size_t max_open = 1024;
 
-  Referee(std::span<const Phrase> phrases, std::size_t patterns, bool all)
-      : phrases_(phrases), all_(all), claims_(patterns), listed_(all ? patterns : 0, -1) {}
+  Referee(std::span<const Phrase> phrases, std::size_t patterns, CompileOptions options)
+      : phrases_(phrases),
+        all_(options.all),
+        bounded_(options.filter),
+        claims_(patterns),
+        asked_(phrases.size()),
+        listed_(all_ ? patterns : 0, -1) {}
 
   // The earliest step at which a reading of the phrase can fire or hold back another.
-  static int first_step(const Phrase& phrase) noexcept { return phrase.last() - (phrase.may_slip ? 2 : 0); }
+  static int first_step(const Phrase& phrase) noexcept { return phrase.last() - (phrase.may_slip ? horizon : 0); }
 
-  // Asks whether the newest note is that step of the phrase, and keeps the reading if so.
+  // Call first for each note. Carries on the readings that hold others back from before first_step().
+  void on_note(const Window& window) noexcept;
+  // Asks whether the newest note is that step of the phrase, first_step() or later, and keeps the reading if so.
   void hear(const Window& window, std::uint32_t phrase, int step) noexcept;
   // Makes the decisions due by `now`.
   void decide(const Window& window, Time now, MatchSink& sink) noexcept;
@@ -55,6 +65,7 @@ class Referee {
   struct Open {
     std::uint32_t phrase = 0;
     Pairing anchor;
+    int transpose = 0;
     float cost = 0;
     float cost_if_over = 0;  // should nothing more come
     bool may_fire = false;
@@ -76,7 +87,10 @@ class Referee {
 
   std::span<const Phrase> phrases_;
   bool all_;
+  bool bounded_;
+  std::uint64_t work_limit_ = 0;  // for the newest note
   Claims claims_;
+  std::vector<std::array<std::int64_t, 1 + horizon>> asked_;  // for each phrase and last step: after how many notes
   std::vector<std::int64_t> listed_;  // with `all`: the last note of each pattern's latest match
   Tracker tracker_;
   std::array<Open, max_open> open_{};

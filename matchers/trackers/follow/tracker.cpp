@@ -20,7 +20,8 @@ constexpr float burst_share = 0.2F;  // of the budget, on top
 constexpr float longest_burst = 14;
 constexpr float leeway_for_cost = 0.2F;  // how much further off its time a note may be, for each unit left to spend
 constexpr float widest_leeway = 3;       // as a factor of its expected gap
-constexpr int first_candidates = 4;      // notes of about the right pitch that are tried while the tempo is unknown
+constexpr std::uint64_t work_for_a_step = 1000;
+constexpr int first_candidates = 4;  // notes of about the right pitch that are tried while the tempo is unknown
 
 float seconds(Time time) { return static_cast<float>(time.count()) * 1e-6F; }
 
@@ -48,14 +49,19 @@ const Reading* Tracker::read(const Window& window, const Claims& claims, const P
   lowest_step_ = anchor.step + 1;
   best_ = nullptr;
   best_cost_ = std::min(thrift.budget, phrase.budget);
+  const std::uint64_t work_before = work_;
   start(anchor);
   const int longest_stride = phrase.may_slip ? 1 + max_skip : 1;
   for (int step = anchor.step; step >= lowest_step_; --step) {
     Row& row = rows_[step];
+    // Trills, clusters and repeated notes offer countless paths that are all as good.
+    const bool overworked = work_ - work_before > work_for_a_step * (anchor.step - step + 8U);
+    const float width = overworked ? 0 : beam_width;
     for (const Node& node : std::span(row.nodes).first(row.size)) {
-      if (node.cost > row.best + beam_width) continue;
+      if (node.cost > row.best + width) continue;
       if (step < longest_stride) consider_as_start(node);
       for (int stride = 1; stride <= std::min(step, longest_stride); ++stride) extend(node, step - stride);
+      if (overworked) break;
     }
     row.size = 0;  // the nodes stay, for the paths that run through them
   }
@@ -149,6 +155,7 @@ Tracker::Gaps Tracker::gaps_to(const Node& node, int step, float spare) const no
 }
 
 void Tracker::try_note(const Node& node, int step, std::int64_t index, bool in_time) noexcept {
+  work_ += 8 + node.index - index;
   const Note& note = (*window_)[index];
   if (note.velocity < phrase_->options.min_velocity) return;
   // Notes struck together are a chord, not two steps, unless the pattern is written that fast.
@@ -335,6 +342,14 @@ float Tracker::limit(int step) const noexcept {
 
 void Tracker::consider_as_start(const Node& node) noexcept {
   if (node.later == nullptr && anchor_.step > 0) return;
+  // Leaving out the first notes must not get a playing under the limits.
+  if (node.step > 0 && phrase_->options.max_extra) return;
+  if (node.step > 0 && phrase_->options.within != never) {
+    const float share = 1 - phrase_->steps[node.step].onset() / phrase_->steps[anchor_.step].onset();
+    if (seconds((*window_)[anchor_.index].time - (*window_)[node.earliest].time) >
+        share * seconds(phrase_->options.within))
+      return;
+  }
   float total = node.cost + static_cast<float>(node.step) * cost::missed;
   if (phrase_->has_rhythm && phrase_->may_slip && node.later != nullptr) {
     total += entry_cost(*window_, node.index, (*window_)[node.later->index].time - (*window_)[node.index].time);
@@ -361,6 +376,7 @@ void Tracker::write_reading() noexcept {
   int previous = best_->transpose;
   float recent_played = 0;
   float recent_written = 0;
+  float last_stretch = 0;
   for (const Node* node = best_; node != nullptr; node = node->later) {
     run = node->transpose == previous ? run + 1 : 1;
     previous = node->transpose;
@@ -368,6 +384,7 @@ void Tracker::write_reading() noexcept {
       longest_run = run;
       reading.transpose = previous;
     }
+    if (node->written > 0) last_stretch = node->played / node->written;
     if (recent_written == 0 && anchor_.step - node->step <= 4) {
       recent_played = node->played;
       recent_written = node->written;
@@ -391,6 +408,9 @@ void Tracker::write_reading() noexcept {
         played > 0 ? (phrase_->steps[anchor_.step].onset() - phrase_->steps[best_->step].onset()) / played : 1;
   }
   reading.stretch = recent_written > 0 ? recent_played / recent_written : 1 / reading.tempo;
+  // A player who is slowing down will be slower still, as far as the last gap can be believed.
+  constexpr float most_slowing = 1.3F;
+  reading.stretch = std::clamp(last_stretch, reading.stretch, reading.stretch * most_slowing);
 }
 
 }  // namespace notecue::follow

@@ -36,6 +36,9 @@ class Tracker {
   const Reading* read(const Window& window, const Claims& claims, const Phrase& phrase, Pairing anchor,
                       Thrift thrift = {INFINITY, INFINITY}) noexcept;
 
+  // The work done so far. A unit is about one note looked at: some nanoseconds.
+  [[nodiscard]] std::uint64_t work() const noexcept { return work_; }
+
  private:
   // A path from the anchor back to one step.
   struct Node {
@@ -92,6 +95,7 @@ class Tracker {
   int lowest_step_ = 0;  // rows below it are empty
   const Node* best_ = nullptr;
   float best_cost_ = 0;
+  std::uint64_t work_ = 0;
   std::array<Row, max_pattern_notes> rows_{};
   Reading reading_;
 };

@@ -81,19 +81,73 @@ bool has_pitch(std::span<const std::int16_t> pitches, int pitch) {
   return std::ranges::find(pitches, pitch) != pitches.end();
 }
 
+// What lies around a link: notes on its channels within a fifth of its line.
+struct Company {
+  int count = 0;           // those struck with its ends too
+  int intruders = 0;       // those close to the line, an ornament counting as one
+  int after_release = 0;   // of the intruders, those struck once the first key was up, when the voice was free to move
+  bool step_away = false;  // one of them is within a step of the first note
+  bool adorned = false;    // the first note has a trill or mordent
+};
+
+// Notes under `lowest` are the other hand.
+Company company_of(const Window& window, const PatternOptions& options, const Link& link, int lowest) {
+  const Window::Entry& start = window.entry(link.from);
+  const Window::Entry& end = window.entry(link.to);
+  const int from = start.note.pitch.number();
+  const int to = end.note.pitch.number();
+  const int low = std::max(std::min(from, to) - 7, lowest);
+  const int high = std::max(from, to) + 7;
+  const std::uint64_t zone = zone_of(to - from);
+  const Between notes = between(window, options, link);
+  Company company;
+  int restrikes = 0;
+  int neighbours = 0;
+  int adorning = 0;  // intruders that are either
+  bool quick = false;
+  Time latest = start.note.time;
+  for (std::int64_t i = std::max(window.begin(), link.from - start.mates_before); i <= link.to + end.mates_after; ++i) {
+    const int pitch = *window.pitches_from(i);
+    if (pitch < std::min(low, from - 2) || pitch > high || i == link.from || i == link.to) continue;
+    if (!counts(window.entry(i), options, notes.channels)) continue;
+    company.count += pitch >= low ? 1 : 0;
+    if (i < notes.begin || i >= notes.end || (zone & zone_bit(pitch - to)) == 0) continue;
+    const Time time = window[i].time;
+    if (pitch >= low) {
+      ++company.intruders;
+      company.after_release += start.release == never || time + Window::together > start.release ? 1 : 0;
+      company.step_away = company.step_away || std::abs(pitch - from) <= 2;
+    }
+    if (std::abs(pitch - from) > 3) continue;
+    adorning += pitch >= low ? 1 : 0;
+    ++(pitch == from ? restrikes : neighbours);
+    quick = quick || time - latest < ornament_gap;
+    latest = time;
+  }
+  // A trill or mordent comes back to its note, which a run does not.
+  if (restrikes > 0 && neighbours >= restrikes && quick) {
+    return {.intruders = company.intruders - adorning + 1, .adorned = true};
+  }
+  return company;
+}
+
 float free_link_cost(const Window& window, const Phrase& phrase, const Link& link) {
   const int from = pitch_at(window, link.from);
   const int to = pitch_at(window, link.to);
   const bool is_short = !phrase.may_slip;
-  const int low = std::min(std::min(from, to) - 2, is_short ? phrase.lowest + link.transpose : from);
-  const int high = std::max(std::max(from, to) + 2, is_short ? phrase.highest + link.transpose : from);
+  // What lies outside the whole pattern is the other hand. A short one is also watched over all its range.
+  const int lowest = phrase.lowest + link.transpose;
+  const int highest = phrase.highest + link.transpose;
+  const int low = is_short ? lowest : std::max(lowest, std::min(from, to) - 2);
+  const int high = is_short ? highest : std::min(highest, std::max(from, to) + 2);
   int wrong = link.to_step - link.from_step - 1;  // a wrong note in a missed one's place is paid for once
-  float total = static_cast<float>(wrong) * cost::missed;
+  const bool adorned = link.to - link.from > 2 && company_of(window, phrase.options, link, lowest).adorned;
+  float total = static_cast<float>(wrong) * cost::missed + (adorned ? free_restrike : 0);
   const Between notes = between(window, phrase.options, link);
   for (std::int64_t i = notes.begin; i < notes.end; ++i) {
     const int pitch = pitch_at(window, i);
-    if (pitch < low || pitch > high || !counts(window.entry(i), phrase.options, notes.channels) || wrong-- > 0)
-      continue;
+    if (pitch < low || pitch > high || !counts(window.entry(i), phrase.options, notes.channels)) continue;
+    if ((adorned && std::abs(pitch - from) <= 2) || wrong-- > 0) continue;
     const int written = pitch - link.transpose;
     if (has_pitch(phrase.pitches_of(phrase.steps[link.from_step]), written) ||
         has_pitch(phrase.pitches_of(phrase.steps[link.to_step]), written)) {
@@ -106,63 +160,18 @@ float free_link_cost(const Window& window, const Phrase& phrase, const Link& lin
   return total;
 }
 
-// What lies around a link: notes on its channels within a fifth of its line.
-struct Company {
-  int count = 0;           // those struck with its ends too
-  int intruders = 0;       // those close to the line, an ornament counting as one
-  int after_release = 0;   // of the intruders, those struck once the first key was up, when the voice was free to move
-  bool step_away = false;  // one of them is within a step of the first note
-};
-
-Company company_of(const Window& window, const PatternOptions& options, const Link& link) {
-  const Window::Entry& start = window.entry(link.from);
-  const Window::Entry& end = window.entry(link.to);
-  const int from = start.note.pitch.number();
-  const int to = end.note.pitch.number();
-  const int low = std::min(from, to) - 7;
-  const int high = std::max(from, to) + 7;
-  const std::uint64_t zone = zone_of(to - from);
-  const Between notes = between(window, options, link);
-  Company company;
-  int restrikes = 0;
-  int neighbours = 0;
-  bool quick = false;
-  Time latest = start.note.time;
-  for (std::int64_t i = std::max(window.begin(), link.from - start.mates_before); i <= link.to + end.mates_after; ++i) {
-    const int pitch = *window.pitches_from(i);
-    if (pitch < low || pitch > high || i == link.from || i == link.to) continue;
-    if (!counts(window.entry(i), options, notes.channels)) continue;
-    ++company.count;
-    if (i < notes.begin || i >= notes.end) continue;
-    const Time time = window[i].time;
-    if ((zone & zone_bit(pitch - to)) == 0) continue;
-    ++company.intruders;
-    company.after_release += start.release == never || time + Window::together > start.release ? 1 : 0;
-    company.step_away = company.step_away || std::abs(pitch - from) <= 2;
-    if (std::abs(pitch - from) > 3) continue;
-    ++(pitch == from ? restrikes : neighbours);
-    quick = quick || time - latest < ornament_gap;
-    latest = time;
-  }
-  // A trill or mordent comes back to its note, which a run does not.
-  if (restrikes > 0 && neighbours >= restrikes && quick) {
-    return {0, company.intruders - (restrikes + neighbours - 1), 0, false};
-  }
-  return company;
-}
-
 // Where other notes could be the voice, touch tells which are: one voice is joined up and about evenly loud.
 float touch_cost(const Window::Entry& from, const Window::Entry& to) {
   const float total =
       cost::loudness * static_cast<float>(std::max(0, std::abs(from.note.velocity - to.note.velocity) - 10));
   const Time leeway = std::max<Time>(3 * Window::together, (to.note.time - from.note.time) * 3 / 10);
   const float soft = cost::soft * static_cast<float>(std::max(0, from.recent_velocity - from.note.velocity));
-  return total + soft +
+  return std::min(total + soft, cost::loudness_most) +
          (from.release != never && std::chrono::abs(from.release - to.note.time) > leeway ? cost::not_legato : 0);
 }
 
-float timed_link_cost(const Window& window, const PatternOptions& options, const Link& link) {
-  const Company company = company_of(window, options, link);
+float timed_link_cost(const Window& window, const PatternOptions& options, const Link& link, int lowest) {
+  const Company company = company_of(window, options, link, lowest);
   const Window::Entry& start = window.entry(link.from);
   // A wrong note in a missed one's place is paid for once.
   const int missed = link.to_step - link.from_step - 1;
@@ -180,17 +189,20 @@ float timed_link_cost(const Window& window, const PatternOptions& options, const
 }  // namespace
 
 float link_cost(const Window& window, const Phrase& phrase, const Link& link) noexcept {
-  const float channel = channel_cost(window, phrase.options, link);
+  // The hands that share a chord may be on a channel each.
+  const bool has_chords = phrase.pitches.size() > phrase.steps.size();
+  const float channel = has_chords ? 0 : channel_cost(window, phrase.options, link);
   if (!phrase.has_rhythm) return channel + free_link_cost(window, phrase, link);
   // A few notes are too little for rhythm alone to tell them from a run.
-  return channel +
-         (phrase.may_slip ? timed_link_cost(window, phrase.options, link) : free_link_cost(window, phrase, link) / 2);
+  return channel + (phrase.may_slip ? timed_link_cost(window, phrase.options, link, phrase.lowest + link.transpose)
+                                    : free_link_cost(window, phrase, link) / 2);
 }
 
 float link_cost(const Window& window, std::int64_t from, std::int64_t to) noexcept {
   static constexpr PatternOptions usual;
   const Link link{from, to, 0, 1};
-  return channel_cost(window, usual, link) + timed_link_cost(window, usual, link);
+  return channel_cost(window, usual, link) +
+         timed_link_cost(window, usual, link, std::min(pitch_at(window, from), pitch_at(window, to)) - 2);
 }
 
 float burial_cost(const Window& window, std::int64_t index) noexcept {

@@ -247,6 +247,48 @@ TEST_CASE("within, max_extra, min_velocity and tempo_range tighten a pattern") {
   for (const double tempo : {0.25, 4.0}) CHECK(fires(theme(), exactly(theme(), 1s, 0, tempo)) == 1);
 }
 
+TEST_CASE("a playing cannot get under within or max_extra by leaving out its first or last note") {
+  Pattern pattern = theme();
+  const auto notes = exactly(pattern);
+  pattern.options.within = pattern.notes.back().onset - 100ms;
+  CHECK(fires(pattern, notes) == 0);
+  pattern.options.within = never;
+  pattern.options.max_extra = 0;
+  for (const std::size_t after : {0, 12})
+    CHECK(fires(pattern, together(notes, even({30}, 0s, notes[after].time + 150ms))) == 0);
+}
+
+TEST_CASE("a wrong closing note that is corrected fires on the right one") {
+  Pattern pattern = theme();
+  pattern.has_rhythm = GENERATE(true, false);
+  const auto notes = exactly(pattern);
+  for (const int wrong : {67, 70, 71}) {
+    check_fires_on_last(pattern, together(delayed_from(notes, 13, 120ms), even({wrong}, 0s, notes.back().time)));
+  }
+}
+
+TEST_CASE("a phrase that repeats itself fires at its end, each time") {
+  Pitches four_times;
+  for (int i = 0; i < 4; ++i) four_times.insert(four_times.end(), arpeggio.begin(), arpeggio.end());
+  for (const Pitches& pitches : {four_times, Pitches(8, 60)}) {
+    const auto once = even(pitches);
+    const auto twice = together(once, even(pitches, 300ms, once.back().time + 300ms));
+    const auto found = scan({pattern_of(once)}, twice);
+    REQUIRE(found.size() == 2);
+    CHECK(found[0].at == once.back().time);
+    CHECK(found[1].at == twice.back().time);
+  }
+}
+
+TEST_CASE("a left hand just under the tune, however loud, and a trill on the tune do not hide it") {
+  auto bass = even({48, 50, 51, 53, 54, 56, 58, 59, 57, 54, 52, 49, 58, 59, 58, 59}, 250ms, 1100ms);
+  for (Note& note : bass) note.velocity = 120;
+  check_fires_on_last(typed(arpeggio), together(even(arpeggio, 1400ms), bass));
+  const auto round = even({60, 62, 64, 60, 60, 62, 64, 60}, 600ms);
+  check_fires_on_last(pattern_of(round), together(round, bass));
+  check_fires_on_last(typed(arpeggio), together(even(arpeggio, 500ms), even({66, 64, 66, 64}, 80ms, 1580ms)));
+}
+
 TEST_CASE("sensitivity sets how much a playing may slip") {
   Pattern pattern = theme();
   std::vector<std::size_t> counts;
@@ -297,6 +339,10 @@ TEST_CASE("chords follow each other in a pattern") {
   const Pattern pattern = pattern_of(struck(cadence, 0ms), GENERATE(true, false));
   check_fires_on_last(pattern, struck({{67, 60, 64}, {69, 65, 60}, {62, 59, 67}, {64, 67, 60}}, 30ms));
   CHECK(fires(pattern, struck({{67}, {69}, {67}, {67}}, 0ms)) == 0);
+
+  auto split = struck({{60, 64, 67}, {69, 65, 60}, {59, 62, 67}, {67, 64, 60}}, 5ms);
+  for (Note& note : split) note.channel = note.pitch < Pitch(65) ? 2 : 1;
+  check_fires_on_last(pattern, split);
 
   const Chords hymn{{60, 64}, {62, 65}, {64, 67}, {65, 69}, {59, 67}, {60, 72}, {62, 71}, {64, 67, 72}};
   Chords thinner = hymn;
