@@ -24,6 +24,11 @@ Descriptor make_pipe(Descriptor& reading) {
   return Descriptor(ends[1]);
 }
 
+std::vector<std::string> joined(std::vector<std::string> first, const std::vector<std::string>& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
 }  // namespace
 
 Background::Background(const std::vector<std::string>& arguments) {
@@ -137,8 +142,8 @@ std::string last_line_with(const std::string& text, const std::string& words) {
   return text.substr(start, text.find('\n', at) - start);
 }
 
-Daemon::Daemon(const Scratch& scratch, const std::string& show)
-    : Background({program(), "run", "--json", scratch.write("show.toml", show)}) {
+Daemon::Daemon(const Scratch& scratch, const std::string& show, const std::vector<std::string>& launcher)
+    : Background(joined(launcher, {program(), "run", "--json", scratch.write("show.toml", show)})) {
   if (!eventually([&] { return !events_in(output()).empty(); }) || events_in(output())[0].kind != "ready") {
     throw std::runtime_error("the daemon did not begin with ready: " + output() + errors());
   }

@@ -73,14 +73,15 @@ std::string last_line_with(const std::string& text, const std::string& words);
 // `notecue run --json` on a show, which is written into `scratch`. Once made, it is ready.
 class Daemon : public Background {
  public:
-  Daemon(const Scratch& scratch, const std::string& show);
+  // `launcher` is a command that the daemon's own is appended to.
+  Daemon(const Scratch& scratch, const std::string& show, const std::vector<std::string>& launcher = {});
 
   std::vector<Event> matches() { return events_in(output(), "match"); }
   [[nodiscard]] bool matched(std::size_t times);
   // Waits until the input's states so far are these, with spaces between.
   [[nodiscard]] bool went(const std::string& input, const std::string& states);
 
- private:
+ protected:
   // Prints all that the daemon said, if a wait has failed.
   bool explained(bool success);
 };

@@ -10,7 +10,7 @@
 #include "config/formats/read_file.hpp"
 #include "config/formats/recording.hpp"
 #include "daemon/engine/midi_message.hpp"
-#include "tests/e2e/live_harness.hpp"
+#include "tests/e2e/peers.hpp"
 #include "tests/support/paths.hpp"
 
 namespace notecue::test {
@@ -225,6 +225,79 @@ TEST_CASE("With no JACK server the other inputs run, and looking for one leaks n
   Background ports({program(), "ports"});
   CHECK(ports.wait() == 0);
   CHECK(count_in(ports.errors(), "\n") == (ports.output().empty() ? 1 : 0));
+}
+
+// A JACK client with the port "in", which writes down all that it gets.
+class Desk {
+ public:
+  explicit Desk(const std::string& name) : port_(RtMidi::UNIX_JACK, name) {
+    port_.ignoreTypes(false);
+    port_.openVirtualPort("in");
+  }
+  // Waits for so many messages in all.
+  const std::string& heard(std::size_t count) {
+    eventually([&] {
+      std::vector<unsigned char> bytes;
+      for (port_.getMessage(&bytes); !bytes.empty(); port_.getMessage(&bytes)) {
+        for (const unsigned char byte : bytes) text_ += fmt::format("{:02X}", byte);
+        text_ += ' ';
+      }
+      return count_in(text_, " ") >= count;
+    });
+    return text_;
+  }
+
+ private:
+  RtMidiIn port_;
+  std::string text_;
+};
+
+TEST_CASE("MIDI outputs reach a JACK port, outlast the server, end their notes and are not heard by us") {
+  Jack jack;
+  jack.start();
+  const Scratch scratch;
+  std::optional<Desk> desk(std::in_place, "Desk");
+  Performance show(scratch, jack_input("echo", "midi:out") + R"(
+    [[output]]
+    name = 'desk'
+    to = 'midi:desk'
+    api = 'jack'
+    max_age = 30
+    on_connect = { program = 7 }
+    [[output]]
+    name = 'all'
+    to = 'virtual:out'
+    api = 'jack'
+    max_age = 30
+    [[cue]]
+    on = 'major'
+    send = [{ output = 'desk', msc = 'go', cue = '{transpose}', max_age = 1.5 },
+            { output = 'desk', note = 60, length = 99, delay = 0.01, max_age = 1.5 }])");
+  REQUIRE((show.reaches("desk", "connected") && show.reaches("all", "connected")));
+  {
+    Desk monitor("Monitor");
+    connect_ports("notecue.to-all:out", "Monitor:in");
+    REQUIRE((eventually([] {
+      Background list({"jack_lsp", "-c", "Monitor"});
+      return list.wait() == 0 && count_in(list.output(), "notecue") > 0;
+    })));
+    REQUIRE(show.play(1));
+    CHECK(desk->heard(3) == "C007 F07F7F027F0131F7 903C64 ");
+    CHECK(monitor.heard(2) == "903C64 803C00 ");
+  }
+  CHECK(show.went("echo", "waiting"));
+
+  desk.reset();
+  jack.stop(SIGTERM);
+  REQUIRE((show.reaches("desk", "lost") && show.play(2)));
+  REQUIRE(eventually(
+      [&] { return count_in(show.errors(), "(2) of cue") + count_in(show.errors(), "(1) of cue") / 2 > 0; }));
+  jack.start();
+  desk.emplace("Desk");
+  REQUIRE((show.reaches("desk", "connected", 2) && show.play(3)));
+  CHECK(desk->heard(3) == "C007 F07F7F027F0133F7 903C64 ");
+  CHECK(show.stop(SIGTERM) == 0);
+  CHECK(desk->heard(6) == "C007 F07F7F027F0133F7 903C64 803C00 803C00 803C00 ");
 }
 
 }  // namespace
