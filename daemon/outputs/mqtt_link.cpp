@@ -163,6 +163,7 @@ class MqttLink final : public Link {
 
   // A broker discards the will of a client that says goodbye, so that is published first.
   void hang_up() override {
+    if (dialling_.valid()) dialling_.wait_for(farewell_time);
     if (is_open_ && outbox_.queued() == 0) {
       outbox_.stop_keep_alive();
       const Time limit = monotonic_now() + farewell_time;

@@ -1,6 +1,7 @@
 #include "daemon/outputs/output.hpp"
 
 #include <fmt/core.h>
+#include <openssl/crypto.h>
 
 #include <climits>
 #include <csignal>
@@ -60,6 +61,8 @@ std::unique_ptr<Link> make_link(const OutputConfig& config, const std::filesyste
   if (const auto* udp = std::get_if<OscUdpTarget>(&target)) return make_udp_link(*udp, outbox, resolver);
   if (const auto* tcp = std::get_if<OscTcpTarget>(&target)) return make_tcp_link(*tcp, outbox, resolver);
   if (const auto* midi = std::get_if<MidiTarget>(&target)) return make_midi_link(*midi, config.name, outbox, reports);
+  // Before libcurl or libmosquitto starts it. Its clean-up at exit would crash an errand that is still connecting.
+  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   if (const auto* http = std::get_if<HttpTarget>(&target)) return make_http_link(*http, outbox, resolver);
   MqttTarget mqtt = std::get<MqttTarget>(target);
   if (mqtt.client_id.empty()) mqtt.client_id = usual_client_id(show_file, config.name);
