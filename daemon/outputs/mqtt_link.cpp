@@ -48,7 +48,16 @@ class Session {
       check(mosquitto_will_set(client(), last.topic(), last.size(), last.payload(), last.qos(), last.retain()));
     }
     if (!trouble.empty()) return;
-    check(mosquitto_connect_bind_async(client(), host.c_str(), remote.address.port, target.ping_seconds, bind_to));
+    // libmosquitto sets up TLS at its first use, with no lock. The wait has a limit, since the holder's look-up may
+    // hang.
+    static std::timed_mutex first_use;
+    static std::atomic<bool> is_set_up = false;
+    std::unique_lock lock(first_use, std::defer_lock);
+    if (remote.tls && !is_set_up)
+      static_cast<void>(lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(500)));
+    const int status =
+        mosquitto_connect_bind_async(client(), host.c_str(), remote.address.port, target.ping_seconds, bind_to);
+    if (check(status) && remote.tls) is_set_up = true;
   }
 
   [[nodiscard]] mosquitto* client() const { return client_.get(); }
