@@ -27,7 +27,7 @@ std::string describe_match(const Json& event) {
 std::string members_text(const Json& object) {
   std::string text;
   for (const auto& [key, value] : object.items()) {
-    if (key == "event" || key == "seq" || key == "prev" || key == "utc" || value == "") continue;
+    if (key == "event" || key == "seq" || key == "prev" || key == "utc" || value == Json("")) continue;
     if (key != "name" || value != object.value("scene", Json())) text += fmt::format("  {} {}", key, value.dump());
   }
   return text;

@@ -47,7 +47,7 @@ fs::path default_place(const fs::path& show) {
   if (const std::string folders = variable("STATE_DIRECTORY"); !folders.empty()) {
     return fs::path(folders.substr(0, folders.find(':'))) / flat;
   }
-  const fs::path beside = file.parent_path() / ("." + file.filename().native() + ".state");
+  fs::path beside = file.parent_path() / ("." + file.filename().native() + ".state");
   if (::access(file.parent_path().c_str(), W_OK) == 0) return beside;
   if (const fs::path home = variable("XDG_STATE_HOME"); !home.empty()) return home / "notecue" / flat;
   if (const fs::path home = variable("HOME"); !home.empty()) return home / ".local/state/notecue" / flat;

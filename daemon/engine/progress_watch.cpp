@@ -8,8 +8,9 @@ namespace notecue {
 void ProgressWatch::take_over(const ProgressWatch& old, const Handover& handover) noexcept {
   const std::vector<PatternId>& watched = old.script_.watched;
   for (std::size_t index = 0; index < told_.size(); ++index) {
-    const auto found = std::ranges::equal_range(watched, handover.patterns[script_.watched[index]]);
-    if (!found.empty()) told_[index] = old.told_[found.begin() - watched.begin()];
+    const PatternId before = handover.patterns[script_.watched[index]];
+    const auto found = std::ranges::lower_bound(watched, before);
+    if (found != watched.end() && *found == before) told_[index] = old.told_[found - watched.begin()];
   }
   rested_ = old.rested_;
   stir();

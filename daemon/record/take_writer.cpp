@@ -179,7 +179,8 @@ void TakeWriter::end_take(Time now) {
 
 void TakeWriter::flush(Time now) {
   bool failed = false;
-  for (auto& [input, file] : files_) {
+  for (auto& entry : files_) {
+    File& file = entry.second;
     if (file.items == 0) continue;
     const std::size_t start = file.midi ? TakeBytes::head_size : 0;
     const std::string tail(file.midi ? TakeBytes::tail : "");

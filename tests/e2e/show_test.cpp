@@ -266,6 +266,7 @@ TEST_CASE("100 reloads under a stream of notes lose no match and double none") {
   // A loaded machine may bunch notes into a chord, so `follow` is held to a scan of what was heard, without reloads.
   const auto summary = [](const std::vector<Event>& matches) {
     std::vector<std::string> all;
+    all.reserve(matches.size());
     for (const Event& match : matches) all.push_back(fmt::format("{} {} {}", match.pattern, match.last, match.at));
     return all;
   };
