@@ -39,7 +39,8 @@ void Groups::settle(Time now) noexcept {
     for (auto rival = role.rivals.begin(); rival != role.rivals.end() && until <= now && now < limit; ++rival) {
       until = host_.awaits(*rival, slot.match, now);
     }
-    slot.due = std::min(limit, std::max(slot.due, until));
+    if (until != never) slot.given = std::max(slot.given, until);
+    slot.due = std::min(limit, std::max(slot.given, until));
     if (slot.due > now) {
       ++index;
     } else {
@@ -80,7 +81,7 @@ void Groups::hold(std::uint32_t group, const Match& match) noexcept {
   slot.notes[count - 1] = match.notes.back();
   slot.match = match;
   slot.match.notes = std::span(slot.notes).first(count);
-  slot.due = match.at;
+  slot.due = slot.given = match.at;
   holding_.push_back(group);
 }
 

@@ -12,7 +12,8 @@ class Groups {
    public:
     virtual void on_won(const Match& match) noexcept = 0;
     virtual void on_lost(const Match& match) noexcept = 0;
-    // Until when `rival` may still complete over `held`: no later than `now` if it will not, `never` if unknown.
+    // Until when `rival` may still complete over `held`: no later than `now` if it will not, `never` if
+    // that is not yet known.
     virtual Time awaits(const Script::Rival& rival, const Match& held, Time now) noexcept = 0;
 
    protected:
@@ -40,6 +41,7 @@ class Groups {
     Match match;  // held, if it has notes
     std::vector<Note> notes;
     Time due = never;
+    Time given = never;              // the latest time that a rival has asked for
     Time taken_until = Time::min();  // the end of the last match let through
   };
 

@@ -1,6 +1,7 @@
 #include "daemon/engine/lane.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "matchers/core/stream.hpp"
 
@@ -16,6 +17,13 @@ NoteFilter narrowed(NoteFilter filter, const Tie& tie) {
   filter.lowest = std::max(filter.lowest, tie.lowest);
   filter.highest = std::min(filter.highest, tie.highest);
   return filter;
+}
+
+// By when a playing of `longer` that has `held` in it is over, if its model says.
+Time latest_end(const Pattern& longer, const Match& held) noexcept {
+  const auto& notes = longer.notes;
+  if (longer.options.model != Model::exact || std::ranges::any_of(notes, &PatternNote::after_pause)) return never;
+  return held.start() + notes.back().onset + 2 * longer.options.slack;
 }
 
 }  // namespace
@@ -34,6 +42,18 @@ class Lane::Ear final : public MatchSink {
     match.pattern = part_.ids[found.pattern];
     if (!indices.empty()) match.last = indices[found.last % Window::capacity];
     lane_.admit(match);
+  }
+
+  // Whether more notes have come since `held` than a playing of `longer` that has it in it could take. Only a model
+  // that counts every note can tell.
+  [[nodiscard]] bool has_passed(const Pattern& longer, const Match& held) const noexcept {
+    const PatternOptions& options = longer.options;
+    if (!is_over_order(options.model) || options.voice != Voice::all || options.min_velocity > 1) return false;
+    const std::int64_t left = std::max<std::int64_t>(1, std::ssize(longer.notes) - std::ssize(held.notes));
+    const std::int64_t most = left * (options.alpha + 1) + options.alpha + options.k;
+    const std::int64_t first = stream.notes_heard() - most;
+    if (first < 0 || std::cmp_greater_equal(most, Window::capacity)) return false;
+    return (indices.empty() ? first : indices[first % Window::capacity]) > held.last;
   }
 
   Stream stream;
@@ -227,7 +247,11 @@ void Lane::on_won(const Match& match) noexcept {
 Time Lane::awaits(const Script::Rival& rival, const Match& held, Time now) noexcept {
   const Script::Role& role = script_.roles[rival.pattern];
   if (!ears_[role.part] || rules_.objection(rival.pattern, scene_) != nullptr) return now;
-  if (role.pattern->options.model != Model::follow) return never;
+  if (role.pattern->options.model != Model::follow) {
+    const Ear& ear = *ears_[role.part];
+    return ear.has_passed(*role.pattern, held) && ear.stream.deadline() == never ? now
+                                                                                 : latest_end(*role.pattern, held);
+  }
   const Progress found = progress(rival.pattern, now);
   const auto length = std::ssize(held.notes);
   const bool covers = rival.contains

@@ -93,6 +93,34 @@ TEST_CASE("It waits at most `wait`, and then the longer one is too late") {
   CHECK(show.last_match.at == end + 600ms);
 }
 
+TEST_CASE("A longer pattern of a model over note order has failed once too many notes have come") {
+  const std::string model = GENERATE("model = 'delta-gamma'", "model = 'edit'\nk = 1", "model = 'gaps'\nalpha = 1",
+                                     "model = 'indel'\nchannels = 1");
+  Rehearsal show(pattern("short", up, "group = 'g'\nwait = 60") +
+                 pattern("long", up + ' ' + on, "group = 'g'\n" + model));
+  CHECK(show.play(up + " D2 F2 A2").empty());
+  CHECK(show.play("D2 F2 A2 D2 F2 A2") == "short ");
+  CHECK(show.play(up).empty());
+  CHECK(show.rest(20s).empty());
+  CHECK(show.play(on) == "long ");
+  if (model.ends_with("\nk = 1") || model.ends_with("alpha = 1")) CHECK(show.phrase(up + " A5 F5 D5 D2 B4") == "long ");
+  if (model.ends_with("channels = 1")) {
+    CHECK(show.play(up).empty());
+    CHECK(show.play("D2 F2 A2 D2 F2 A2", 2).empty());
+    CHECK(show.play(on) == "long ");
+  }
+}
+
+TEST_CASE("A longer pattern of `exact` has failed once its length is over") {
+  const std::string start = "C4:1/2 E4:1/2 G4:1/2 C5:1/2";
+  Rehearsal show("[defaults]\ngroup = 'g'\nwait = 20\nmodel = 'exact'\n" + pattern("short", start) +
+                 pattern("long", start + " A5:1/2 F5:1/2 D5:1/2 B4:1/2"));
+  CHECK(show.phrase(up + ' ' + on) == "long ");
+  CHECK(show.play(up).empty());
+  CHECK(show.rest(1s).empty());
+  CHECK(show.rest(100ms) == "short ");
+}
+
 TEST_CASE("With rhythm, the shorter one fires soon after the next note is missed") {
   const std::string start = "C4:1/2 E4:1/2 G4:1/2 C5:1/2";
   Rehearsal show("[defaults]\ngroup = 'g'\nwait = 20\n" + pattern("short", start) +
@@ -300,8 +328,8 @@ TEST_CASE("Nothing is allocated from a note's bytes to its cue and its events, n
   const UdpPeer receiver;
   const Show show = show_of(
       input("keys", "next_scene = 67") + nested("progress = true") + pattern("down", down, "channels = 1") + why +
-      "[record]\n[[output]]\nname = 'o'\nto = 'osc.udp://127.0.0.1:" + std::to_string(receiver.port()) + "'\n" +
-      scene("1", "") + scene("2", "") + scene("3", "") +
+      "[record]\n[[output]]\nname = 'o'\nmax_age = 3600\nto = 'osc.udp://127.0.0.1:" + std::to_string(receiver.port()) +
+      "'\n" + scene("1", "") + scene("2", "") + scene("3", "") +
       "[[cue]]\non = ['short', 'long', 'down']\ngoto = '2'\nsend = [{output = 'o', address = '/go/{pattern}'}]\n");
   Reports reports;
   Doorbell bell;
@@ -334,7 +362,7 @@ TEST_CASE("Nothing is allocated from a note's bytes to its cue and its events, n
   play(old, {54, 51, 49, 46, 60, 64, 67, 72});
   fresh.take_over(old, handover, now);
   play(fresh, {81, 77, 74, 71, 60, 64, 67, 72});
-  fresh.step(now += 1h);
+  fresh.step(now += 1min);
   play(fresh, {67}, 0xB0);
   for (const Command command : {Command{Verb::mute}, {Verb::fire, 1}, {Verb::scene, 0, 2}, {Verb::reset}})
     fresh.obey(command, now);
