@@ -16,6 +16,7 @@ struct CueValues {
   double tempo = 1;
   double score = 1;
   int velocity = 100;
+  Time late{};  // how old the match already is, which counts towards max_age
 
   static CueValues of(const Match& match, std::string_view pattern, std::string_view source,
                       std::string_view scene = {}) noexcept {

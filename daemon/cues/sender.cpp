@@ -49,7 +49,8 @@ struct Sender::State {
     for (const SendConfig& send : sends) {
       Output& output = *plan->outputs[send.output];
       const std::string_view bytes = renderer.render(send.message, {values, cue, output.box()});
-      const Schedule::Item item{&output, now + send.delay, send.max_age, send.is_release, cue, bytes};
+      const Time max_age = send.is_release ? send.max_age : send.max_age - values.late;
+      const Schedule::Item item{&output, now + send.delay, max_age, send.is_release, cue, bytes};
       if (bytes.empty()) {
         output.refuse(cue, "the message is too long once it is filled in");
       } else if (send.delay == Time::zero()) {

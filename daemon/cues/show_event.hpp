@@ -14,6 +14,7 @@ struct MatchEvent {
   Match match;                         // its pattern is the Script's id
   const std::string* scene = nullptr;  // null in a show without scenes
   bool by_hand = false;                // then the match has no notes
+  Time late{};                         // how long after `match.at` the daemon got to it
 };
 
 struct CueEvent {

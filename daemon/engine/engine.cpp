@@ -21,6 +21,7 @@ struct Engine::Track {
   ProgressWatch progress;
   std::shared_ptr<LossCounter> overloads;
   std::uint64_t overloads_counted = 0;
+  Time now{};  // of its latest step, on the monotonic clock
   bool drained = true;
   bool finished = false;
 };
@@ -87,11 +88,19 @@ std::int64_t Engine::notes_heard(std::size_t input) const noexcept { return trac
 
 void Engine::on_event(const ShowEvent& event) noexcept {
   matched_ = matched_ || std::holds_alternative<MatchEvent>(event);
-  sink_.on_event(event);
+  ShowEvent dated = event;
+  auto* cue = std::get_if<CueEvent>(&dated);
+  MatchEvent* found = cue != nullptr ? &cue->cause : std::get_if<MatchEvent>(&dated);
+  for (const auto& track : tracks_) {
+    if (found != nullptr && found->source == &track->name)
+      found->late = track->feed.lateness(found->match.at, track->now);
+  }
+  sink_.on_event(dated);
 }
 
 Time Engine::step(Track& track, Time now) noexcept {
   if (track.finished) return never;
+  track.now = now;
   track.lane.set_monotonic_time(now);
   // A queued note may be the very one that a pending decision awaits, so time stands still until all are heard.
   track.drained = take_turn(track, now);

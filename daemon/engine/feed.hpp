@@ -18,6 +18,8 @@ class Feed {
   // The monotonic time at which the source's clock is past `deadline` or a message known in advance is due, whichever
   // is first; else `never`. Other messages ring the matcher thread's doorbell.
   [[nodiscard]] virtual Time wake_for(Time deadline) const noexcept = 0;
+  // How long ago, at `now`, the player would have expected what was due at `time`. A file keeps nobody waiting.
+  [[nodiscard]] virtual Time lateness(Time /*time*/, Time /*now*/) const noexcept { return {}; }
   // No message will ever come again.
   [[nodiscard]] virtual bool exhausted() const noexcept { return false; }
 };

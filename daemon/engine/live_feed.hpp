@@ -1,4 +1,6 @@
 #pragma once
+#include <algorithm>
+
 #include "daemon/engine/feed.hpp"
 #include "daemon/engine/reports.hpp"
 #include "daemon/system/bounded_queue.hpp"
@@ -27,6 +29,9 @@ class LiveFeed final : public Feed, public MessageSink {
     if (!queue_.pop(message)) return std::nullopt;
     message.time = clock(message.time);
     return message;
+  }
+  [[nodiscard]] Time lateness(Time time, Time now) const noexcept override {
+    return std::max(clock(now) - time, Time::zero());
   }
   [[nodiscard]] Time wake_for(Time deadline) const noexcept override {
     return deadline < never - origin_ ? origin_ + deadline + Time(1) : never;

@@ -8,7 +8,9 @@ namespace {
 CueValues values_of(const MatchEvent& event) noexcept {
   const std::string_view scene = event.scene != nullptr ? std::string_view(*event.scene) : "";
   if (event.by_hand) return {event.pattern->name, *event.source, scene, event.match.pattern};
-  return CueValues::of(event.match, event.pattern->name, *event.source, scene);
+  CueValues values = CueValues::of(event.match, event.pattern->name, *event.source, scene);
+  values.late = event.late;
+  return values;
 }
 
 }  // namespace

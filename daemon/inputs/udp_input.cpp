@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 #include <linux/sock_diag.h>
 
+#include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "config/input_error.hpp"
 #include "daemon/control/access.hpp"
@@ -17,6 +19,18 @@ namespace notecue {
 namespace {
 
 constexpr long most_commands_waiting = 128;
+
+// On the monotonic clock. A packet that has waited in the kernel, while this process was held up, is not news.
+Time arrival_of(const msghdr& header) noexcept {
+  const Time now = monotonic_now();
+  const cmsghdr* control = CMSG_FIRSTHDR(&header);
+  if (control == nullptr || control->cmsg_level != SOL_SOCKET || control->cmsg_type != SCM_TIMESTAMP) return now;
+  timeval stamp{};
+  std::memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
+  // The kernel's stamp is a date, and that may have been set forward or back since.
+  const Time age = utc_now() - std::chrono::seconds(stamp.tv_sec) - Time(stamp.tv_usec);
+  return age > Time::zero() && age < std::chrono::minutes(10) ? now - age : now;
+}
 
 class UdpSocket final : public Readable {
  public:
@@ -52,15 +66,24 @@ class UdpSocket final : public Readable {
   [[nodiscard]] int descriptor() const noexcept override { return socket_->get(); }
 
   void read(InputStatus& /*status*/) override {
-    sender_.size = sizeof sender_.storage;
-    const ssize_t size = ::recvfrom(socket_->get(), buffer_.data(), buffer_.size(), 0,
-                                    reinterpret_cast<sockaddr*>(&sender_.storage), &sender_.size);
+    iovec room{buffer_.data(), buffer_.size()};
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timeval))> stamp{};
+    msghdr header{};
+    header.msg_name = &sender_.storage;
+    header.msg_namelen = sizeof sender_.storage;
+    header.msg_iov = &room;
+    header.msg_iovlen = 1;
+    header.msg_control = stamp.data();
+    header.msg_controllen = stamp.size();
+    const ssize_t size = ::recvmsg(socket_->get(), &header, 0);
     if (size < 0) return;
+    sender_.size = header.msg_namelen;
+    arrival_ = std::max(arrival_, arrival_of(header));
     const Bytes packet = Bytes(buffer_).first(static_cast<std::size_t>(size));
     if (payload_ == UdpPayload::osc) {
-      unreadable_->add(parse_osc(packet, monotonic_now(), sink_, on_command_));
+      unreadable_->add(parse_osc(packet, arrival_, sink_, on_command_));
     } else {
-      parser_.parse(packet, monotonic_now(), sink_);
+      parser_.parse(packet, arrival_, sink_);
     }
     count_overflow();
   }
@@ -72,6 +95,8 @@ class UdpSocket final : public Readable {
     if (!socket || ::bind(socket.get(), endpoint.get(), endpoint.size) != 0) return errno;
     const int room = 1 << 20;
     ::setsockopt(socket.get(), SOL_SOCKET, SO_RCVBUF, &room, sizeof room);
+    const int on = 1;
+    ::setsockopt(socket.get(), SOL_SOCKET, SO_TIMESTAMP, &on, sizeof on);
     *socket_ = std::move(socket);
     return 0;
   }
@@ -112,6 +137,7 @@ class UdpSocket final : public Readable {
   bool tried_;
   std::shared_ptr<Descriptor> socket_ = std::make_shared<Descriptor>();
   Endpoint sender_;
+  Time arrival_ = monotonic_now();  // of the latest packet
   OnOscWords on_command_ = [this](const OscWords& command) { pass_on(command); };
   std::uint32_t drops_counted_ = 0;
   MidiParser parser_;

@@ -130,6 +130,21 @@ TEST_CASE("Datagrams that the kernel had no room for are reported") {
   CHECK(daemon.stop(SIGTERM) == 0);
 }
 
+TEST_CASE("A cue whose notes came while the daemon was frozen is dropped, not sent late") {
+  const Scratch scratch;
+  const UdpKeys keys;
+  OscReceiver receiver;
+  Daemon daemon(scratch, keys.table() + arpeggio + receiver.output_table() + "max_age = 1\n");
+  daemon.signal(SIGSTOP);
+  keys.play();
+  std::this_thread::sleep_for(1200ms);
+  daemon.signal(SIGCONT);
+  REQUIRE(daemon.matched(1));
+  CHECK(daemon.logs("within its max_age"));
+  CHECK(daemon.stop(SIGTERM) == 0);
+  CHECK(receiver.matches().empty());
+}
+
 TEST_CASE("A FIFO may appear late, have one writer after another, and be replaced") {
   const Scratch scratch;
   const auto path = scratch.path() / "keys";
