@@ -1,6 +1,7 @@
 #include "matchers/filters/seed_extension.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "matchers/trackers/follow/rough_log.hpp"
@@ -58,10 +59,12 @@ float extend(const Window& window, const SeedLinks& links, const follow::Phrase&
       if (skip >= best.price) break;
       const follow::Step& target = phrase.steps[step - stride];
       const int wanted = pitch - target.top - guess.transpose;
+      unsigned near = links.near(index, wanted);
+      if (near == 0) continue;
       const float expected = follow::rough_log(phrase.steps[step].onset() - target.onset()) + guess.log_stretch;
-      for (const SeedLinks::Link& link : links.to(index)) {
+      for (; near != 0; near &= near - 1) {
+        const SeedLinks::Link& link = links.to(index)[std::countr_zero(near)];
         const int its_off = wanted - link.interval;
-        if (std::abs(its_off) > 2) continue;
         const float error = phrase.has_rhythm ? link.log_gap - expected : 0;
         const float timing = timing_slope * std::max(0.0F, std::abs(error) - timing_grace);
         const bool to_key = ((link.key >> ((target.top + guess.transpose + 240) % 12)) & 1U) == 0;

@@ -9,13 +9,13 @@ namespace notecue {
 namespace {
 
 // The two links of a seed must sound like one voice.
-constexpr int most_intruders = 2;
-constexpr float dearest_triple = 3;
+constexpr int most_intruders = 1;
+constexpr float dearest_triple = 2.2F;
 // How far an extension may spend ahead of its share: from a seed, and from an ending, which may itself be a slip.
-constexpr float seed_burst = 3;
+constexpr float seed_burst = 2;
 constexpr float ending_burst = 3.5F;
 constexpr float ending_burst_share = 0.2F;  // of the budget, on top
-constexpr float cost_of_unseeded_step = 0.8F;
+constexpr float cost_of_unseeded_step = 1.2F;
 constexpr float sure_from = 4.5F;  // good steps, or half of a short phrase
 
 }  // namespace

@@ -16,8 +16,8 @@ constexpr int short_steps = 15;
 // Seeds end in the later part of a phrase, where enough lies before them to check.
 constexpr float seeds_from = 0.4F;
 constexpr int most_seed_steps = 20;
-constexpr int most_absent = 3;       // of a seed's context
-constexpr float tempo_doubt = 0.1F;  // how far a seed's span may misjudge the tempo
+constexpr int most_absent = 3;        // of a seed's context
+constexpr float tempo_doubt = 0.08F;  // how far a seed's span may misjudge the tempo
 
 // A cell of SeedContexts for a note `ago` spans before a seed's last.
 std::int32_t context_cell(int interval, float ago) {

@@ -17,6 +17,7 @@ void SeedLinks::add(const Window& window) noexcept {
   Links& links = ring_[newest & (memory - 1)];
   links.index = newest;
   links.size = 0;
+  links.near.fill(0);
   // Bit 32 + n: a note n semitones from the newest lies in between, on its channel.
   std::uint64_t passed = 0;
   ChannelSet channels_passed = 0;
@@ -40,6 +41,7 @@ void SeedLinks::add(const Window& window) noexcept {
     if (intruders > most_intruders) continue;
     const float cost = follow::link_cost(window, index, newest) + follow::burial_cost(window, index);
     if (cost > dearest) continue;
+    for (std::uint16_t& near : std::span(links.near).subspan(interval + widest_interval, 5)) near |= 1U << links.size;
     links.items[links.size++] = {follow::rough_log(static_cast<float>(gap.count()) * 1e-6F),
                                  cost,
                                  from.key,

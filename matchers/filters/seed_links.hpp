@@ -34,8 +34,16 @@ class SeedLinks {
     return std::span(links.items).first(links.index == index ? links.size : 0);
   }
 
+  // Of those, a bit for each whose interval is within two semitones of this one.
+  [[nodiscard]] unsigned near(std::int64_t index, int interval) const noexcept {
+    const Links& links = ring_[index & (memory - 1)];
+    const auto at = static_cast<std::size_t>(interval + widest_interval + 2);
+    return links.index == index && at < links.near.size() ? links.near[at] : 0;
+  }
+
  private:
   struct Links {
+    std::array<std::uint16_t, 2 * (widest_interval + 2) + 1> near{};
     std::array<Link, max_links> items{};
     std::int64_t index = -1;
     std::size_t size = 0;

@@ -64,11 +64,13 @@ double chance_triggers_an_hour(const Pattern& pattern) {
   struct Fit {
     double base, for_evidence, for_budget;
   };
-  constexpr Fit strict{9.6, -0.93, 0.12};
+  constexpr Fit strict_timed{9.7, -0.93, 0.12};
+  constexpr Fit strict_free{10.2, -0.93, 0.12};
   constexpr Fit timed{4.5, -0.71, 0.63};
-  constexpr Fit free{5.8, -0.54, 0.65};
+  constexpr Fit free{6.4, -0.54, 0.65};
   const Phrase phrase(pattern, 0);
-  const Fit& fit = !phrase.may_slip ? strict : phrase.has_rhythm ? timed : free;
+  const Fit& fit =
+      phrase.has_rhythm ? (phrase.may_slip ? timed : strict_timed) : (phrase.may_slip ? free : strict_free);
   // A longer pattern is rated as a stretch of this many steps, the longest that the fit saw.
   constexpr double longest_fitted = 16;
   const double share = std::min(1.0, longest_fitted / static_cast<double>(phrase.steps.size()));

@@ -145,7 +145,7 @@ Tracker::Gaps Tracker::gaps_to(const Node& node, int step, float spare) const no
   const bool known = node.pace.known();
   const float most = known ? node.pace.stretch : 1 / static_cast<float>(range.slowest);
   const float least = known ? node.pace.stretch : 1 / static_cast<float>(range.fastest);
-  if (pause > 0s) return {0s, time(most) + pause, 0s, candidates};
+  if (pause > 0s) return {0s, time(node.pace.stretch) + pause, 0s, candidates};
   const Time hesitating = stride == 1 && spare >= cost::hesitation ? time(most) + longest_hesitation : 0s;
   if (!known) return {time(least / 1.5F), time(most * 1.5F), hesitating, first_candidates * stride};
   // The less there is to spend, the nearer its time a note must be.

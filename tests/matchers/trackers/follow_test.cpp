@@ -312,6 +312,7 @@ TEST_CASE("a free pause may last up to max_pause") {
     pattern.notes[after].after_pause = true;
     for (const Time pause : {0s, 1s, 8s}) check_fires_on_last(pattern, delayed_from(notes, after, pause));
     CHECK(fires(pattern, delayed_from(notes, after, 12s)) == 0);
+    CHECK(fires(pattern, delayed_from(notes, after, 10500ms)) == 0);
     pattern.options.max_pause = 30s;
     const auto long_pause = delayed_from(notes, after, 25s);
     check_fires_on_last(pattern, together(long_pause, left_hand(0s, long_pause.back().time, 200ms)));
