@@ -17,6 +17,15 @@ if(NOTECUE_SANITIZE)
   add_link_options(-fsanitize=${NOTECUE_SANITIZE})
 endif()
 
+# Sanitizer builds spend most of their time on headers. The others stay plain: clang-tidy reads their commands, and they
+# show a missing include.
+function(notecue_precompile target)
+  if(NOTECUE_SANITIZE)
+    target_precompile_headers(${target} PRIVATE <algorithm> <array> <chrono> <cmath> <functional> <map> <memory>
+                              <optional> <span> <string> <unordered_map> <variant> <vector> ${ARGN})
+  endif()
+endfunction()
+
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(Boost 1.81 REQUIRED)

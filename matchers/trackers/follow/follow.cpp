@@ -29,7 +29,8 @@ struct FollowMatcher final : Matcher {
 
   // Phrases are in the order of their patterns, an inversion after its original.
   [[nodiscard]] std::span<const Phrase> phrases_of(PatternId pattern) const noexcept {
-    return std::ranges::equal_range(phrases, pattern, {}, &Phrase::pattern);
+    return {std::ranges::lower_bound(phrases, pattern, {}, &Phrase::pattern),
+            std::ranges::upper_bound(phrases, pattern, {}, &Phrase::pattern)};
   }
 
   std::vector<Phrase> phrases;
