@@ -20,7 +20,7 @@ std::map<std::string_view, Benchmark>& registry() {
   return benchmarks;
 }
 
-int run(std::vector<std::string_view> names) {
+int run(const std::vector<std::string_view>& names) {
   std::vector<std::string_view> known;
   std::string listed;
   for (const auto& [name, benchmark] : registry()) {

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <catch2/catch.hpp>
 
 #include "config/formats/note_text.hpp"
@@ -168,7 +170,8 @@ TEST_CASE("the published models' keys are read, and those of other models are ha
                           .max_gap = never};
   for (const std::string model :
        {"follow", "delta-gamma", "indel", "edit", "gaps", "contour", "exact", "time-scaled", "time-warped"}) {
-    CHECK(folder.load(all_keys + with_key("model = '" + model + "'")).patterns.at(0).options == expected);
+    const std::string choice = fmt::format("model = '{}'", model);
+    CHECK(folder.load(all_keys + with_key(choice)).patterns.at(0).options == expected);
     expected.model = static_cast<Model>(static_cast<int>(expected.model) + 1);
   }
   CHECK(folder.load(with_key("k = 1"), {"model=edit"}).patterns.at(0).options.k == 1);
