@@ -37,8 +37,8 @@ class SeedLinks {
   // Of those, a bit for each whose interval is within two semitones of this one.
   [[nodiscard]] unsigned near(std::int64_t index, int interval) const noexcept {
     const Links& links = ring_[index & (memory - 1)];
-    const auto at = static_cast<std::size_t>(interval + widest_interval + 2);
-    return links.index == index && at < links.near.size() ? links.near[at] : 0;
+    const int at = interval + widest_interval + 2;
+    return links.index == index && at >= 0 && at < std::ssize(links.near) ? links.near[at] : 0;
   }
 
  private:
