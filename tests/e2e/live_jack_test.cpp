@@ -295,7 +295,9 @@ TEST_CASE("MIDI outputs reach a JACK port, outlast the server, end their notes a
   jack.start();
   desk.emplace("Desk");
   REQUIRE((show.reaches("desk", "connected", 2) && show.play(3)));
-  CHECK(desk->heard(3) == "C007 F07F7F027F0133F7 903C64 ");
+  const std::string after_restart = desk->heard(3);
+  INFO(show.errors());
+  CHECK(after_restart == "C007 F07F7F027F0133F7 903C64 ");
   CHECK(show.stop(SIGTERM) == 0);
   CHECK(desk->heard(6) == "C007 F07F7F027F0133F7 903C64 803C00 803C00 803C00 ");
 }
