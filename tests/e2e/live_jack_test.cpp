@@ -5,6 +5,7 @@
 
 #include <catch2/catch.hpp>
 #include <csignal>
+#include <mutex>
 #include <thread>
 
 #include "config/formats/read_file.hpp"
@@ -232,24 +233,31 @@ class Desk {
  public:
   explicit Desk(const std::string& name) : port_(RtMidi::UNIX_JACK, name) {
     port_.ignoreTypes(false);
+    // RtMidi's own queue is not synchronised.
+    port_.setCallback(write_down, this);
     port_.openVirtualPort("in");
   }
   // Waits for so many messages in all.
-  const std::string& heard(std::size_t count) {
-    eventually([&] {
-      std::vector<unsigned char> bytes;
-      for (port_.getMessage(&bytes); !bytes.empty(); port_.getMessage(&bytes)) {
-        for (const unsigned char byte : bytes) text_ += fmt::format("{:02X}", byte);
-        text_ += ' ';
-      }
-      return count_in(text_, " ") >= count;
-    });
-    return text_;
+  std::string heard(std::size_t count) {
+    eventually([&] { return count_in(text(), " ") >= count; });
+    return text();
   }
 
  private:
-  RtMidiIn port_;
+  static void write_down(double /*delay*/, std::vector<unsigned char>* bytes, void* self) {
+    Desk& desk = *static_cast<Desk*>(self);
+    const std::lock_guard lock(desk.mutex_);
+    for (const unsigned char byte : *bytes) desk.text_ += fmt::format("{:02X}", byte);
+    desk.text_ += ' ';
+  }
+  std::string text() {
+    const std::lock_guard lock(mutex_);
+    return text_;
+  }
+
+  std::mutex mutex_;
   std::string text_;
+  RtMidiIn port_;  // last, so that its thread ends first
 };
 
 TEST_CASE("MIDI outputs reach a JACK port, outlast the server, end their notes and are not heard by us") {
