@@ -44,7 +44,8 @@ class Jack {
   // Unless it waits for late clients, a loaded machine loses notes; but then it waits long for dead ones too.
   void start(bool waits_for_clients = true) {
     std::vector<std::string> command{"jackd", "--name", name_, "--no-realtime"};
-    if (waits_for_clients) command.insert(command.end(), {"--sync", "--timeout", "2000"});
+    // It waits ten times the timeout, and now and then does so for a client that has only just joined.
+    if (waits_for_clients) command.insert(command.end(), {"--sync", "--timeout", "80"});
     command.insert(command.end(), {"-d", "dummy", "--rate", "48000", "--period", "256"});
     // It gives up while the server of an interrupted test is still ending.
     REQUIRE(eventually([&] {
