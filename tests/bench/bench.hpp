@@ -8,12 +8,14 @@
 
 #include "matchers/core/pattern.hpp"
 
-// What the benchmarks share. Each prints a table of its own; docs/benchmarks.md gives the methods.
+// What the benchmarks share. Each prints its own table, and may add to summary.hpp and plot.hpp.
+// docs/benchmarks.md gives the methods.
 namespace notecue::bench {
 
 // Define one at namespace scope to add a benchmark to `./run bench`.
 struct Registration {
-  Registration(std::string_view name, std::string_view title, void (*run)());
+  enum When { always, by_name };  // by_name: left out unless asked for, to keep the whole under ten minutes
+  Registration(std::string_view name, std::string_view title, void (*run)(), When when = always);
 };
 
 // The processor time that this thread spends in `work`, in seconds.

@@ -1,11 +1,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
 #include <ctime>
 #include <map>
 #include <string>
 
 #include "tests/bench/bench.hpp"
+#include "tests/bench/plot.hpp"
+#include "tests/bench/summary.hpp"
+#include "tests/support/paths.hpp"
 
 namespace notecue::bench {
 namespace {
@@ -13,6 +17,7 @@ namespace {
 struct Benchmark {
   std::string_view title;
   void (*run)();
+  Registration::When when;
 };
 
 std::map<std::string_view, Benchmark>& registry() {
@@ -21,10 +26,15 @@ std::map<std::string_view, Benchmark>& registry() {
 }
 
 int run(const std::vector<std::string_view>& names) {
-  std::vector<std::string_view> known;
+  std::vector<std::string_view> usual;
+  std::string left_out;
   std::string listed;
   for (const auto& [name, benchmark] : registry()) {
-    known.push_back(name);
+    if (benchmark.when == Registration::always) {
+      usual.push_back(name);
+    } else {
+      left_out += fmt::format(" {}", name);
+    }
     listed += fmt::format(" {}", name);
   }
   for (const std::string_view name : names) {
@@ -32,17 +42,24 @@ int run(const std::vector<std::string_view>& names) {
     fmt::print(stderr, "There is no benchmark \"{}\". Choose from:{}\n", name, listed);
     return 2;
   }
-  for (const std::string_view name : names.empty() ? known : names) {
+  for (const std::string_view name : names.empty() ? usual : names) {
     fmt::print("\n## {}: {}\n\n", name, registry()[name].title);
+    const auto start = std::chrono::steady_clock::now();
     registry()[name].run();
+    fmt::print("\n({} took {:.0f} s)\n", name,
+               std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }
+  if (names.empty() && !left_out.empty()) fmt::print("\nThese run only when named:{}\n", left_out);
+  const auto plot = test::program().parent_path() / "cost.svg";
+  if (write_cost_plot(plot)) fmt::print("\nThe plot of cost against pattern count is {}\n", plot.string());
+  print_summary();
   return 0;
 }
 
 }  // namespace
 
-Registration::Registration(std::string_view name, std::string_view title, void (*run)()) {
-  registry()[name] = {title, run};
+Registration::Registration(std::string_view name, std::string_view title, void (*run)(), When when) {
+  registry()[name] = {title, run, when};
 }
 
 double cpu_seconds(const std::function<void()>& work) {
