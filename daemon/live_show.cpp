@@ -4,6 +4,7 @@
 
 #include "config/show/address.hpp"
 #include "config/text.hpp"
+#include "daemon/control/pattern_list.hpp"
 #include "daemon/system/clock.hpp"
 
 namespace notecue {
@@ -17,6 +18,8 @@ constexpr std::size_t events_a_turn = 64;
 constexpr Time between_loss_reports = 1s;
 // Events and commands wait while a reload's new outputs connect.
 constexpr Time patience_for_new_outputs = 250ms;
+// The tapped notes are fetched, so that a note need not wake this thread.
+constexpr Time between_note_fetches = 20ms;
 
 template <class Configs>
 std::vector<std::string> names_of(const Configs& configs) {
@@ -72,7 +75,10 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
   state_file_.save(script(), standing);
 
   server_.on_line([this](std::string_view line, Caller& caller, const Answer& answer) {
-    take_command(line, caller, *this, answer);
+    take_command(line, caller, *this, [this, answer](std::string_view json) {
+      if (!switchboard_.tap().is_open()) tap_notes();
+      answer(json);
+    });
   });
   loop_.on_readable(reports_.bell().descriptor(), [this] { attend(); });
   started_ = monotonic_now();
@@ -135,6 +141,30 @@ void LiveShow::status(const Done& done) {
   ask({}, [this, done](const Snapshot& snapshot) {
     done(status_json(*stage_->script, snapshot, ledger(), sender_.health()), "");
   });
+}
+
+void LiveShow::patterns(const std::string& find, const Done& done) {
+  if (refuses(done)) return;
+  ask({}, [this, find, done](const Snapshot& snapshot) {
+    done(PatternList(*stage_->script, snapshot.standing, find).json, "");
+  });
+}
+
+void LiveShow::play(std::size_t input, const Note& note, const Done& done) {
+  if (refuses(done)) return;
+  const std::string& name = script().inputs[input].name;
+  if (const auto known = ledger_.inputs.find(name);
+      known != ledger_.inputs.end() && known->second.state == InputState::finished) {
+    return done({}, "input " + in_quotes(name) + " has finished. Play into another.");
+  }
+  Note stamped = note;
+  stamped.time = monotonic_now();
+  ++asking_;
+  matcher_->post({[input, stamped](Engine*& engine, Time now) { engine->play(input, stamped, now); },
+                  [this, done] {
+                    --asking_;
+                    done({}, "");
+                  }});
 }
 
 void LiveShow::install(std::unique_ptr<Stage>& fresh) {
@@ -229,6 +259,7 @@ void LiveShow::attend() {
 
 bool LiveShow::publish_some(std::size_t most) {
   for (const Notice& notice : reports_.take_notices()) take(notice);
+  publish_notes();
   Trace trace;
   std::size_t traces = 0;
   for (; traces < Switchboard::trace_capacity && switchboard_.pop_trace(trace); ++traces) recorder_.add(trace);
@@ -247,6 +278,30 @@ bool LiveShow::publish_some(std::size_t most) {
     }
   }
   return true;
+}
+
+void LiveShow::tap_notes() {
+  switchboard_.tap().set_open(!stopped_ && server_.is_named("note"));
+  if (!switchboard_.tap().is_open()) return;
+  loop_.after(between_note_fetches, [this] {
+    publish_notes();
+    tap_notes();
+  });
+}
+
+void LiveShow::publish_notes() {
+  constexpr std::size_t batch = std::size_t{16} << 10;
+  std::string lines;
+  HeardNote heard;
+  for (std::size_t count = 0; count < NoteTap::capacity && switchboard_.tap().pop(heard); ++count) {
+    JsonLine json;
+    json.text("event", "note").text("source", *heard.source).seconds("time", heard.note.time);
+    json.number("uptime", to_seconds(heard.arrival - started_), 3).integer("pitch", heard.note.pitch.number());
+    json.integer("velocity", heard.note.velocity).integer("channel", heard.note.channel);
+    lines += (heard.is_ignored ? json.flag("ignored", true) : json).line();
+    if (lines.size() > batch) server_.publish_extra(std::exchange(lines, {}), "note");
+  }
+  if (!lines.empty()) server_.publish_extra(lines, "note");
 }
 
 void LiveShow::take(const Notice& notice) {

@@ -36,6 +36,8 @@ class LiveShow final : public Controls, Reloader::Host {
   void obey(const Command& command, const Done& done) override;
   void reload(const Done& done) override;
   void status(const Done& done) override;
+  void patterns(const std::string& find, const Done& done) override;
+  void play(std::size_t input, const Note& note, const Done& done) override;
 
  private:
   [[nodiscard]] const Stage& stage() const override { return *stage_; }
@@ -50,6 +52,9 @@ class LiveShow final : public Controls, Reloader::Host {
   void attend();
   // True if there may be more.
   bool publish_some(std::size_t most);
+  // Taps the notes for as long as anybody has subscribed to them.
+  void tap_notes();
+  void publish_notes();
   void take(const Notice& notice);
   void publish(InputChange change);
   void publish_losses();

@@ -18,7 +18,8 @@ namespace {
 constexpr auto input_keys =
     std::to_array<std::string_view>({"name", "from", "channels", "channel", "range", "min_velocity", "doubling", "nth",
                                      "api", "baud", "speed", "loop", "next_scene", "previous_scene", "scene_channels"});
-constexpr auto server_keys = std::to_array<std::string_view>({"listen", "token", "token_file", "token_env"});
+constexpr auto server_keys =
+    std::to_array<std::string_view>({"listen", "web", "web_hosts", "token", "token_file", "token_env"});
 
 // The source as the kind that `key` belongs to.
 template <class Kind>
@@ -101,6 +102,20 @@ ServerConfig read_server(const Value& show, const std::filesystem::path& folder,
       check_socket_path(*path, listen->place());
     }
     server.listen = std::move(address);
+  }
+  if (const auto web = table->find("web")) {
+    if (!web->is_text()) web->reject(R"("127.0.0.1:7401")");
+    const std::string address = web->name();
+    if (address.starts_with("https://"))
+      web->fail("the monitor does not speak HTTPS", R"(Write it like "127.0.0.1:7401")");
+    const std::string_view scheme = address.starts_with("http://") ? "http://" : "";
+    server.web = parse_host_port(std::string_view(address).substr(scheme.size()), scheme, web->place());
+  }
+  if (const auto hosts = table->find("web_hosts")) {
+    for (const Value& host : hosts->items()) {
+      const std::string& name = server.web_hosts.emplace_back(lower_case(host.name()));
+      if (name.find_first_of(":/* ") != std::string::npos) host.reject(R"(a bare name, such as "stage.example.org")");
+    }
   }
   return server;
 }

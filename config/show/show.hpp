@@ -133,6 +133,8 @@ using SocketAddress = std::variant<HostPort, std::filesystem::path>;
 struct ServerConfig {
   std::optional<SocketAddress> listen;
   std::string token{};  // for control from beyond loopback; never to be printed
+  std::optional<HostPort> web{};
+  std::vector<std::string> web_hosts{};  // more names that browsers may call this machine by, in lower case
 };
 
 struct Show {

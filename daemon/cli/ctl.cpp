@@ -25,7 +25,7 @@ std::string token_of(const CtlOptions& options) {
 }
 
 JsonLine request_of(const CtlOptions& options) {
-  const auto verbs = std::span(command_names).first(command_names.size() - 1);
+  const auto verbs = std::span(command_names).first(command_names.size() - socket_only_commands);
   if (std::ranges::count(verbs, options.verb) == 0) {
     throw InputError("ctl", "unknown verb " + in_quotes(options.verb), suggestion(options.verb, verbs));
   }

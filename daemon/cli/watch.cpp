@@ -45,7 +45,7 @@ int watch_command(const WatchOptions& options) {
     if (facts.reply) continue;
     if (last != 0 && facts.previous > last)
       log::warn(fmt::format("events were lost between {} and {}", last, facts.seq));
-    last = facts.seq;
+    if (facts.seq != 0) last = facts.seq;
     if (!is_wanted(facts, options)) continue;
     print(options.json ? *line + '\n' : describe_event(*line));
     flush_output();

@@ -1,4 +1,5 @@
 #pragma once
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <string>
@@ -11,6 +12,8 @@ struct Caller {
   bool is_local = false;
   std::string token{};                              // the last that it gave
   std::optional<std::vector<std::string>> kinds{};  // of events that it wants; none stands for all
+
+  [[nodiscard]] bool has_named(std::string_view kind) const { return kinds && std::ranges::count(*kinds, kind) > 0; }
 };
 
 // Takes the one JSON object that answers a command.

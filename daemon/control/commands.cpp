@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <nlohmann/json.hpp>
 
 #include "config/text.hpp"
@@ -75,6 +76,7 @@ void carry_out(const Request& request, const Caller& caller, Controls& controls,
   const Controls::Done done = replier(request, answer);
   if (const auto verb = verb_named(request.verb))
     return controls.obey(resolve(request, *verb, controls.script()), done);
+  if (request.verb == "patterns") return controls.patterns(request.name.value_or(""), done);
   return request.verb == "reload" ? controls.reload(done) : controls.status(done);
 }
 
@@ -92,6 +94,36 @@ std::vector<std::string> kinds_in(const Json& list) {
     throw Refusal("unknown kind of event " + in_quotes(kind), suggestion(kind, event_kinds));
   }
   return kinds;
+}
+
+int whole_number_in(const Json& json, const char* key, int least, int most, std::optional<int> usual) {
+  const auto value = json.find(key);
+  if (value == json.end() && usual) return *usual;
+  if (value != json.end() && value->is_number_integer() && *value >= least && *value <= most) return *value;
+  throw Refusal(fmt::format("\"{}\" must be a whole number", key), fmt::format("Give one from {} to {}", least, most));
+}
+
+// Without a name, the first that is not a file.
+std::size_t input_to_play(const std::optional<std::string>& name, const std::vector<InputConfig>& inputs) {
+  std::vector<std::string_view> names;
+  for (const InputConfig& input : inputs) {
+    if (name ? input.name == *name : !std::holds_alternative<FileSource>(input.source)) return names.size();
+    names.emplace_back(input.name);
+  }
+  if (!name && !inputs.empty()) return 0;
+  throw Refusal("there is no input named " + in_quotes(name.value_or("")), suggestion(name.value_or(""), names));
+}
+
+void play_note(const Json& json, const Request& request, const Caller& caller, Controls& controls,
+               const Answer& answer) {
+  check_access(caller, controls.token());
+  const auto& inputs = controls.script().inputs;
+  const std::size_t input = input_to_play(request.name, inputs);
+  Note note;
+  note.pitch = Pitch(whole_number_in(json, "pitch", 0, Pitch::count - 1, std::nullopt));
+  note.velocity = whole_number_in(json, "velocity", 0, 127, 100);
+  note.channel = whole_number_in(json, "channel", 1, 16, std::countr_zero(inputs[input].filter.channels) % 16 + 1);
+  controls.play(input, note, replier(request, answer));
 }
 
 Json parse(std::string_view line, Caller& caller) {
@@ -116,6 +148,7 @@ void read_keys(const Json& json, Request& request, Caller& caller) {
   const std::string_view subject = subject_of(request.verb);
   std::vector<std::string_view> keys{"command", "id", "token"};
   if (!subject.empty()) keys.push_back(subject);
+  if (request.verb == "play") keys.insert(keys.end(), {"pitch", "velocity", "channel"});
   for (const auto& [key, value] : json.items()) {
     if (std::ranges::count(keys, key) == 0) {
       throw Refusal(fmt::format("unknown key {} for {}", in_quotes(key), request.verb), suggestion(key, keys));
@@ -132,6 +165,7 @@ void take_command(std::string_view line, Caller& caller, Controls& controls, con
   try {
     const Json json = parse(line, caller);
     read_keys(json, request, caller);
+    if (request.verb == "play") return play_note(json, request, caller, controls, answer);
     if (request.verb != "subscribe") return carry_out(request, caller, controls, answer);
     caller.kinds = json.contains("events") ? std::optional(kinds_in(json["events"])) : std::nullopt;
     replier(request, answer)({}, "");
@@ -144,7 +178,9 @@ void take_command(const OscCommand& command, Controls& controls) {
   Request request;
   try {
     request.verb = known_verb(command.verb);
-    if (request.verb == "subscribe") throw Refusal("events do not go out by OSC", "Subscribe on the event socket");
+    if (std::ranges::count(std::span(command_names).last(socket_only_commands), request.verb) > 0) {
+      throw Refusal(request.verb + " does not work by OSC", "Send it to the event socket");
+    }
     std::vector<std::string> words = command.words;
     Caller caller{command.is_local};
     if (!words.empty() && is_token(words.back(), controls.token())) {

@@ -8,13 +8,16 @@
 // gets exactly one, at once or later. For the main thread.
 namespace notecue {
 
-// The last is only for connections that stay.
-inline constexpr auto command_names =
-    std::to_array<std::string_view>({"fire", "scene", "mute", "unmute", "reset", "reload", "status", "subscribe"});
+inline constexpr auto command_names = std::to_array<std::string_view>(
+    {"fire", "scene", "mute", "unmute", "reset", "reload", "status", "patterns", "play", "subscribe"});
+// So many at the end of them are not for OSC or `ctl`.
+inline constexpr std::size_t socket_only_commands = 3;
 
 // The key that says what the verb is about; empty if it takes none.
 constexpr std::string_view subject_of(std::string_view verb) {
   if (verb == "fire" || verb == "mute" || verb == "unmute") return "pattern";
+  if (verb == "patterns") return "find";
+  if (verb == "play") return "input";
   return verb == "scene" ? "name" : verb == "subscribe" ? "events" : "";
 }
 
@@ -30,6 +33,9 @@ class Controls {
   virtual void obey(const Command& command, const Done& done) = 0;
   virtual void reload(const Done& done) = 0;
   virtual void status(const Done& done) = 0;
+  virtual void patterns(const std::string& find, const Done& done) = 0;
+  // The note's time is ignored.
+  virtual void play(std::size_t input, const Note& note, const Done& done) = 0;
 
  protected:
   ~Controls() = default;

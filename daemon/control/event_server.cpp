@@ -125,7 +125,7 @@ class EventServer::State {
       const SubscriberPtr subscriber = *next++;
       const auto& kinds = subscriber->caller.kinds;
       if (follows_gap) subscriber->last_due = seq - 1;
-      if (kinds && std::ranges::count(*kinds, kind) == 0) continue;
+      if (kinds && !subscriber->caller.has_named(kind)) continue;
       const std::uint64_t previous = std::exchange(subscriber->last_due, seq);
       if (!kinds) {
         send(subscriber, line);
@@ -133,6 +133,18 @@ class EventServer::State {
         send(subscriber, fmt::format("{},\"prev\":{}}}\n", line.substr(0, line.size() - 2), previous));
       }
     }
+  }
+
+  void publish_extra(std::string_view lines, std::string_view kind) {
+    for (auto next = subscribers_.begin(); next != subscribers_.end();) {
+      const SubscriberPtr subscriber = *next++;
+      if (subscriber->caller.has_named(kind)) send(subscriber, lines);
+    }
+  }
+
+  [[nodiscard]] bool is_named(std::string_view kind) const {
+    return std::any_of(subscribers_.begin(), subscribers_.end(),
+                       [&](const auto& each) { return each->caller.has_named(kind); });
   }
 
   [[nodiscard]] std::size_t subscribers() const noexcept { return subscribers_.size(); }
@@ -314,6 +326,10 @@ void EventServer::move_to(const std::optional<SocketAddress>& address, const std
 void EventServer::publish(std::string_view line, std::string_view kind, std::uint64_t seq) {
   state_->publish(line, kind, seq);
 }
+
+void EventServer::publish_extra(std::string_view lines, std::string_view kind) { state_->publish_extra(lines, kind); }
+
+bool EventServer::is_named(std::string_view kind) const { return state_->is_named(kind); }
 
 std::size_t EventServer::subscribers() const noexcept { return state_->subscribers(); }
 

@@ -29,6 +29,9 @@ class EventServer {
   void move_to(const std::optional<SocketAddress>& address, const std::string& place);
   // `line` is a JSON object and a newline.
   void publish(std::string_view line, std::string_view kind = {}, std::uint64_t seq = 0);
+  // For kinds that have no `seq`, and go only to those who have named them. `lines` may be several.
+  void publish_extra(std::string_view lines, std::string_view kind);
+  [[nodiscard]] bool is_named(std::string_view kind) const;
   [[nodiscard]] std::size_t subscribers() const noexcept;
   // Every line has been handed to the kernel.
   [[nodiscard]] bool flushed() const noexcept;

@@ -80,6 +80,13 @@ void Engine::obey(const Command& command, Time now) noexcept {
   notice_scene(nullptr);
 }
 
+void Engine::play(std::size_t input, Note note, Time now) noexcept {
+  step(now);
+  Track& track = *tracks_[input];
+  note.time = track.feed.clock(std::min(note.time, now));
+  if (!track.finished) hear(track, MidiMessage::of(note));
+}
+
 bool Engine::finished() const noexcept {
   return !tracks_.empty() && std::ranges::all_of(tracks_, [](const auto& track) { return track->finished; });
 }
@@ -117,19 +124,27 @@ Time Engine::step(Track& track, Time now) noexcept {
 
 bool Engine::take_turn(Track& track, Time now) noexcept {
   for (int taken = 0; taken < turn; ++taken) {
-    auto message = track.feed.take(now);
+    const auto message = track.feed.take(now);
     if (!message) return true;
-    const Time arrival = track.feed.monotonic(message->time);
-    matched_ = false;
-    message->time = track.lane.hear(*message);
-    if (const auto note = message->note(); note && !note->is_release()) {
+    hear(track, *message);
+  }
+  return false;
+}
+
+void Engine::hear(Track& track, MidiMessage message) noexcept {
+  const Time arrival = track.feed.monotonic(message.time);
+  const std::int64_t heard = track.lane.notes_heard();
+  matched_ = false;
+  message.time = track.lane.hear(message);
+  if (const auto note = message.note()) {
+    if (!note->is_release()) {
       sink_.on_answered(arrival, matched_);
       track.progress.stir();
     }
-    if (script_->is_recorded) sink_.on_trace({&track.name, *message});
-    notice_scene(&track);
+    sink_.on_note({&track.name, *note, arrival, !note->is_release() && track.lane.notes_heard() == heard});
   }
-  return false;
+  if (script_->is_recorded) sink_.on_trace({&track.name, message});
+  notice_scene(&track);
 }
 
 Time Engine::show_time(Time now) const noexcept { return tracks_.empty() ? Time{} : tracks_[0]->feed.clock(now); }

@@ -19,6 +19,14 @@ struct Trace {
   bool follows = false;               // from this input's own messages, so a scan needs no telling
 };
 
+// A key struck or let go, with the time that it counted as.
+struct HeardNote {
+  const std::string* source = nullptr;
+  Note note;
+  Time arrival{};           // on the monotonic clock
+  bool is_ignored = false;  // struck, but filtered out or doubled
+};
+
 // Hears what the engine decides, on the matcher thread.
 class EngineSink : public EventSink {
  public:
@@ -26,6 +34,8 @@ class EngineSink : public EventSink {
   virtual void on_trace(const Trace& /*trace*/) noexcept {}
   // All is done about a key that was struck at the monotonic time `arrival`.
   virtual void on_answered(Time /*arrival*/, bool /*matched*/) noexcept {}
+  // After all that it has caused.
+  virtual void on_note(const HeardNote& /*note*/) noexcept {}
 
  protected:
   ~EngineSink() = default;
@@ -52,6 +62,8 @@ class Engine final : EventSink {
   Time step(Time now) noexcept;
   // Takes a step first, so that the command comes after the notes before it. Another step must follow.
   void obey(const Command& command, Time now) noexcept;
+  // Likewise, and hears the note, whose time is monotonic, as if it came from that input.
+  void play(std::size_t input, Note note, Time now) noexcept;
 
   // There are inputs, and every one has finished.
   [[nodiscard]] bool finished() const noexcept;
@@ -65,6 +77,7 @@ class Engine final : EventSink {
   Time step(Track& track, Time now) noexcept;
   // True if no message is left.
   bool take_turn(Track& track, Time now) noexcept;
+  void hear(Track& track, MidiMessage message) noexcept;
   [[nodiscard]] Time show_time(Time now) const noexcept;
   void trace(Verb verb, const std::string* name, const Track* cause = nullptr) noexcept;
   void trace_standing() noexcept;

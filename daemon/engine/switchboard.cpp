@@ -19,7 +19,8 @@ Switchboard::Switchboard(SendSink& sends, Reports& reports)
     : sends_(sends),
       bell_(reports.bell()),
       events_(reports),
-      untraced_(reports.counter("recording", "engine", "messages came faster than they could be recorded")) {}
+      untraced_(reports.counter("recording", "engine", "messages came faster than they could be recorded")),
+      tap_(reports) {}
 
 void Switchboard::on_event(const ShowEvent& event) noexcept {
   if (const auto* match = std::get_if<MatchEvent>(&event)) {

@@ -2,6 +2,7 @@
 #include "daemon/cues/send_sink.hpp"
 #include "daemon/engine/engine.hpp"
 #include "daemon/engine/latency.hpp"
+#include "daemon/engine/note_tap.hpp"
 #include "daemon/outputs/event_queue.hpp"
 
 namespace notecue {
@@ -25,6 +26,7 @@ class Switchboard final : public EngineSink {
   void on_event(const ShowEvent& event) noexcept override;
   void on_trace(const Trace& trace) noexcept override;
   void on_answered(Time arrival, bool matched) noexcept override;
+  void on_note(const HeardNote& note) noexcept override { tap_.push(note); }
   // Wakes the main thread if there is anything for it. Not done sooner, so that it delays no send.
   void flush() noexcept;
   [[nodiscard]] const Tally& tally() const noexcept { return tally_; }
@@ -32,6 +34,7 @@ class Switchboard final : public EngineSink {
   // The main thread.
   [[nodiscard]] std::optional<ShowEvent> pop_event() noexcept { return events_.pop(); }
   [[nodiscard]] bool pop_trace(Trace& trace) noexcept { return traces_.pop(trace); }
+  [[nodiscard]] NoteTap& tap() noexcept { return tap_; }
 
  private:
   SendSink& sends_;
@@ -39,6 +42,7 @@ class Switchboard final : public EngineSink {
   EventQueue events_;
   BoundedQueue<Trace> traces_{trace_capacity};
   std::shared_ptr<LossCounter> untraced_;
+  NoteTap tap_;
   Tally tally_;
   bool has_news_ = false;
 };

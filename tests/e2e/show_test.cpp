@@ -73,6 +73,28 @@ class Client {
   std::size_t replies_ = 0;
 };
 
+TEST_CASE("Notes go to those who name them, and can be played by command") {
+  const Venue venue;
+  Daemon daemon(venue.scratch, two_acts + venue.tables() + "range = ['C2', 'C6']\nchannel = 3\n");
+  Client usual(venue);
+  Client curious(venue);
+  curious.ask(R"({"command":"subscribe","events":["note","match"]})");
+  venue.keyboard.send_to(venue.port, "\x92\x18\x40");
+  REQUIRE(curious.hears(R"("pitch":24,"velocity":64,"channel":3,"ignored":true})"));
+  play_arpeggio([&](int pitch) { usual.ask(fmt::format(R"({{"command":"play","pitch":{}}})", pitch)); });
+  CHECK(curious.hears(R"("pitch":72,"velocity":100,"channel":3})"));
+  CHECK(curious.hears(R"("pattern":"up","source":"keys")"));
+  CHECK_THAT(usual.ask(R"({"command":"play","pitch":128})"), Contains("from 0 to 127"));
+  CHECK_THAT(usual.ask(R"({"command":"play","pitch":60,"input":"kys"})"), Contains("no input named"));
+  CHECK_THAT(usual.text + daemon.output(), !Contains(R"("event":"note")"));
+
+  CHECK_THAT(
+      curious.ask(R"({"command":"patterns","find":"OW"})"),
+      Contains(
+          R"("total":2,"found":1,"muted":0,"scene":"act 2","scenes":["act 1","act 2"],"patterns":[{"name":"down")") &&
+          Contains(R"("armed":true,"muted":false,"cues":0,"pitches":[54,51,49,46]})"));
+}
+
 const std::string status = R"({"command":"status"})";
 const std::string reload = R"({"command":"reload"})";
 

@@ -10,6 +10,7 @@
 #include "config/formats/recording.hpp"
 #include "daemon/control/access.hpp"
 #include "daemon/control/commands.hpp"
+#include "daemon/control/pattern_list.hpp"
 #include "daemon/cues/state_file.hpp"
 #include "daemon/inputs/osc_parser.hpp"
 #include "daemon/outputs/osc_packet.hpp"
@@ -40,6 +41,10 @@ struct Desk final : Controls {
   }
   void reload(const Done& done) override { done({}, did = "reload"); }
   void status(const Done& done) override { done(JsonLine().text("did", did = "status"), ""); }
+  void patterns(const std::string& find, const Done& done) override {
+    done(PatternList(compiled, Standing(compiled), find).json, "");
+  }
+  void play(std::size_t /*input*/, const Note& /*note*/, const Done& done) override { done({}, did = "play"); }
 
   // What was done, or else the reply.
   std::string take(const std::string& line) {

@@ -1,0 +1,61 @@
+#include "daemon/control/pattern_list.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "config/show/pattern_keys.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr std::size_t most_listed_scenes = 1000;
+
+bool is_armed_in(const Script::Role& role, SceneId scene) {
+  return role.scenes.empty() || std::ranges::count(role.scenes, scene) > 0;
+}
+
+JsonLine listed_pattern_json(const Script::Role& role, bool is_armed, bool is_muted) {
+  const Pattern& pattern = *role.pattern;
+  JsonLine json;
+  json.text("name", pattern.name).text("model", name_of(pattern.options.model));
+  if (pattern.options.model == Model::follow) json.number("sensitivity", pattern.options.sensitivity);
+  std::vector<int> pitches;
+  pitches.reserve(pattern.notes.size());
+  for (const PatternNote& note : pattern.notes) pitches.push_back(note.pitch.number());
+  json.flag("armed", is_armed).flag("muted", is_muted).count("cues", role.cues.size());
+  return json.raw("pitches", fmt::format("[{}]", fmt::join(pitches, ",")));
+}
+
+}  // namespace
+
+PatternList::PatternList(const Script& script, const Standing& standing, std::string_view find) {
+  const std::string wanted = lower_case(find);
+  const PatternId named = script.pattern_named(find);
+  std::vector<PatternId> unarmed;
+  if (named != no_pattern) listed.push_back(named);
+  for (PatternId id = 0; id < script.roles.size(); ++id) {
+    if (id == named || (!wanted.empty() && lower_case(script.name_of(id)).find(wanted) == std::string::npos)) continue;
+    (is_armed_in(script.roles[id], standing.scene) ? listed : unarmed).push_back(id);
+  }
+  listed.insert(listed.end(), unarmed.begin(), unarmed.end());
+  json.count("total", script.roles.size()).count("found", listed.size());
+  json.count("muted", std::ranges::count(standing.muted, 1));
+  listed.resize(std::min(listed.size(), most));
+
+  std::vector<std::string> scenes;
+  for (SceneId id = 0; id < std::min(script.scenes.size(), most_listed_scenes); ++id) {
+    scenes.push_back(script.scenes[id].name);
+  }
+  if (const std::string* scene = script.scene_name(standing.scene)) json.text("scene", *scene);
+  std::vector<JsonLine> patterns;
+  patterns.reserve(listed.size());
+  for (const PatternId id : listed) {
+    const Script::Role& role = script.roles[id];
+    patterns.push_back(listed_pattern_json(role, is_armed_in(role, standing.scene), standing.muted[id] != 0));
+  }
+  json.texts("scenes", scenes).objects("patterns", patterns);
+}
+
+}  // namespace notecue

@@ -1,0 +1,18 @@
+#pragma once
+#include "daemon/cues/rules.hpp"
+#include "daemon/outputs/event_json.hpp"
+
+namespace notecue {
+
+// The answer to `patterns`. A show may have thousands, so it lists few and can search.
+struct PatternList {
+  static constexpr std::size_t most = 50;
+
+  // Those whose names hold `find`, in either case: one that is named just so, then the armed, then the rest.
+  PatternList(const Script& script, const Standing& standing, std::string_view find);
+
+  std::vector<PatternId> listed;
+  JsonLine json;
+};
+
+}  // namespace notecue

@@ -1,0 +1,31 @@
+#pragma once
+#include "daemon/engine/engine.hpp"
+#include "daemon/system/bounded_queue.hpp"
+
+namespace notecue {
+
+// Carries copies of the notes from the matcher thread to the main thread, while someone wants to see them. It wakes
+// nobody, so the main thread must come and look. Real-time safe on both sides.
+class NoteTap {
+ public:
+  static constexpr std::size_t capacity = 4096;
+
+  explicit NoteTap(Reports& reports)
+      : lost_(reports.counter("events", "notes", "notes came faster than they could be shown")) {}
+
+  void push(const HeardNote& note) noexcept {
+    if (is_open() && !notes_.push(note)) lost_->add();
+  }
+
+  // The main thread.
+  void set_open(bool open) noexcept { is_open_.store(open, std::memory_order_relaxed); }
+  [[nodiscard]] bool is_open() const noexcept { return is_open_.load(std::memory_order_relaxed); }
+  [[nodiscard]] bool pop(HeardNote& note) noexcept { return notes_.pop(note); }
+
+ private:
+  std::atomic<bool> is_open_ = false;
+  BoundedQueue<HeardNote> notes_{capacity};
+  std::shared_ptr<LossCounter> lost_;
+};
+
+}  // namespace notecue
