@@ -149,6 +149,7 @@ struct Show {
   EventsConfig events{};
   ResumeConfig resume{};
   std::optional<RecordConfig> record{};
+  int middle_c = 4;  // the octave number of MIDI key 60 in its note names
 
   [[nodiscard]] const PatternRule& rule_of(PatternId pattern) const {
     static const PatternRule usual;
