@@ -22,6 +22,7 @@ class UdpPeer {
  public:
   UdpPeer();
   [[nodiscard]] std::uint16_t port() const;
+  [[nodiscard]] int descriptor() const { return socket_.get(); }
   void send_to(std::uint16_t port, std::string_view packet) const;
   // The next datagram, cut at 2 KiB, or nothing if none is there.
   [[nodiscard]] std::string receive() const;
