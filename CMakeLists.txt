@@ -17,13 +17,25 @@ if(NOTECUE_SANITIZE)
   add_link_options(-fsanitize=${NOTECUE_SANITIZE})
 endif()
 
-# Sanitizer builds spend most of their time on headers. The others stay plain: clang-tidy reads their commands, and they
-# show a missing include.
-function(notecue_precompile target)
-  if(NOTECUE_SANITIZE)
-    target_precompile_headers(${target} PRIVATE <algorithm> <array> <chrono> <cmath> <functional> <map> <memory>
-                              <optional> <span> <string> <unordered_map> <variant> <vector> ${ARGN})
+# With CMAKE_UNITY_BUILD, as in the sanitizer presets, each folder of a library is one unit, so its headers are read once.
+# The release build keeps the files apart, and is the one to show a missing include or a shadowed name.
+function(notecue_unite_folders target)
+  if(NOT CMAKE_UNITY_BUILD)
+    return()
   endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  target_compile_options(${target} PRIVATE -Wno-shadow $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    # Highway includes a file of kernels once for each target, and the kernel's tcp.h clashes with the C library's.
+    file(STRINGS ${source} stays_apart REGEX "^#include <(hwy/foreach_target|linux/tcp)\\.h>")
+    if(NOT stays_apart)
+      cmake_path(GET source PARENT_PATH folder)
+      cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
+      string(MAKE_C_IDENTIFIER ${folder} group)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
 endfunction()
 
 find_package(PkgConfig REQUIRED)

@@ -2,4 +2,4 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(notecue_config STATIC ${sources})
 target_link_libraries(notecue_config PUBLIC notecue::matchers fmt::fmt 
                                      PRIVATE nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
-notecue_precompile(notecue_config <filesystem> <fmt/format.h>)
+notecue_unite_folders(notecue_config)

@@ -6,7 +6,7 @@ add_library(notecue_daemon STATIC ${sources})
 target_compile_definitions(notecue_daemon PUBLIC NOTECUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(notecue_daemon PUBLIC notecue_config Boost::headers nlohmann_json::nlohmann_json spdlog::spdlog
                                             PkgConfig::daemon_libraries Threads::Threads)
-notecue_precompile(notecue_daemon <filesystem> <fmt/format.h> <mutex> <thread>)
+notecue_unite_folders(notecue_daemon)
 
 add_executable(notecue cli/main.cpp)
 target_link_libraries(notecue PRIVATE notecue_daemon CLI11::CLI11)

@@ -10,4 +10,4 @@ if(NOTECUE_SANITIZE)
   # Unoptimised vector code is too slow to test, so this library is optimised under the sanitizers too.
   target_compile_options(notecue_matchers PRIVATE -O1)
 endif()
-notecue_precompile(notecue_matchers)
+notecue_unite_folders(notecue_matchers)

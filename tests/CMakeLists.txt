@@ -1,5 +1,8 @@
 find_package(Catch2 2.13 REQUIRED)
 
+# Test files are free to give their helpers the same names.
+set(CMAKE_UNITY_BUILD OFF)
+
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp oracles/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/(main|allocations)\\.cpp$")
 add_library(test_support STATIC ${sources})
@@ -12,18 +15,35 @@ set_source_files_properties(oracles/models.cpp PROPERTIES COMPILE_OPTIONS -O2)
 
 add_library(test_main OBJECT support/main.cpp support/allocations.cpp)
 target_link_libraries(test_main PUBLIC Catch2::Catch2 test_support)
+# Optimising the test cases takes longer than running them.
+target_compile_options(test_main PUBLIC -O0)
 
 add_custom_target(tests)
 
 # One program for each folder. LABELS "threads" marks those that the thread sanitizer has something to say about.
+# BY_FILE is for tests that mostly sleep: ctest runs each file apart, several at a time.
 function(notecue_suite folder)
-  cmake_parse_arguments(PARSE_ARGV 1 suite "" "LABELS" "LINK")
+  cmake_parse_arguments(PARSE_ARGV 1 suite "BY_FILE" "LABELS" "LINK")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${folder}_tests ${sources})
   target_link_libraries(${folder}_tests PRIVATE test_main ${suite_LINK})
-  notecue_precompile(${folder}_tests <catch2/catch.hpp> <filesystem> <random> <thread>)
-  add_test(NAME ${folder} COMMAND ${folder}_tests)
-  set_tests_properties(${folder} PROPERTIES TIMEOUT 900 LABELS "${suite_LABELS}")
+  target_precompile_headers(${folder}_tests PRIVATE <catch2/catch.hpp> <filesystem> <functional> <map> <random> <span>
+                            <thread> <unordered_map>)
+  if(suite_BY_FILE)
+    foreach(source IN LISTS sources)
+      file(STRINGS ${source} cases REGEX "TEST_CASE")
+      if(NOT cases)
+        continue()
+      endif()
+      cmake_path(GET source STEM name)
+      add_test(NAME ${folder}.${name} COMMAND ${folder}_tests --filenames-as-tags --warn NoTests "[#${name}]")
+      list(APPEND names ${folder}.${name})
+    endforeach()
+  else()
+    add_test(NAME ${folder} COMMAND ${folder}_tests)
+    set(names ${folder})
+  endif()
+  set_tests_properties(${names} PROPERTIES TIMEOUT 900 LABELS "${suite_LABELS}")
   add_dependencies(tests ${folder}_tests)
 endfunction()
 
@@ -32,7 +52,7 @@ notecue_suite(config LINK notecue_config)
 
 notecue_suite(daemon LINK notecue_daemon LABELS threads)
 
-notecue_suite(e2e LINK notecue_daemon LABELS threads)
+notecue_suite(e2e BY_FILE LINK notecue_daemon LABELS threads)
 add_dependencies(e2e_tests notecue)
 
 file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)

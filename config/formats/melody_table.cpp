@@ -13,7 +13,7 @@ namespace notecue {
 namespace {
 
 constexpr double ticks_a_second = 960;
-constexpr double last_tick = 1e12;
+constexpr double highest_tick = 1e12;
 constexpr std::size_t most_title_lines = 20;
 
 enum Column : std::uint8_t { id, pitches, onsets, group };
@@ -83,7 +83,7 @@ struct Header {
   Cells names;     // in lower case
 };
 
-std::optional<Header> find_header(std::string_view text) {
+std::optional<Header> find_heading_row(std::string_view text) {
   for (const char separator : {'\t', ',', ';'}) {
     Header header{RowReader(text, separator), {}};
     while (header.rows.line() <= most_title_lines && header.rows.read(header.names)) {
@@ -163,7 +163,7 @@ class TableReader {
     double previous = 0;
     for (auto word = take_word(words); !word.empty(); word = take_word(words), ++count) {
       const double tick = parse_number<double>(word).value_or(-1);
-      if (!(tick >= 0 && tick <= last_tick)) {
+      if (!(tick >= 0 && tick <= highest_tick)) {
         fail(in_quotes(word) + " is not an onset", "Write ticks from 0 up, 480 to a beat, with spaces between them");
       }
       if (tick < previous) {
@@ -188,10 +188,10 @@ class TableReader {
 
 }  // namespace
 
-bool looks_like_melody_table(std::string_view text) { return find_header(text.substr(0, 65536)).has_value(); }
+bool looks_like_melody_table(std::string_view text) { return find_heading_row(text.substr(0, 65536)).has_value(); }
 
 void parse_melody_table(std::string_view text, const std::string& file_name, const RecordingSink& sink) {
-  auto header = find_header(text);
+  auto header = find_heading_row(text);
   if (!header) {
     throw InputError(
         file_name + ":1", "there is no column \"pitches\"",

@@ -20,8 +20,6 @@ constexpr auto pivot_names = std::to_array<std::string_view>({"previous", "first
 constexpr auto voice_names = std::to_array<std::string_view>({"all", "top", "bottom"});
 constexpr auto transpose_names = std::to_array<std::string_view>({"true", "false", "octaves"});
 
-constexpr double a_day = 86'400;
-
 Transpose read_transpose(const Value& value) {
   if (value.is_flag()) return value.flag() ? Transpose::any : Transpose::none;
   if (!value.is_text()) value.reject("true, false or \"octaves\"");
@@ -70,7 +68,7 @@ constexpr auto keys = std::to_array<Key>({
     {"model", [](V v, S s) { s.options.model = static_cast<Model>(v.choice(model_names)); }},
     {"transpose", [](V v, S s) { s.options.transpose = read_transpose(v); }},
     {"sensitivity", [](V v, S s) { s.options.sensitivity = v.number(0, 1); }, only(Model::follow)},
-    {"within", [](V v, S s) { s.options.within = v.is_infinity() ? never : v.seconds(0.001, a_day); }},
+    {"within", [](V v, S s) { s.options.within = v.is_infinity() ? never : v.seconds(0.001, 86'400); }},
     {"max_extra",
      [](V v, S s) { s.options.max_extra = v.is_infinity() ? std::nullopt : std::optional(v.integer(0, 10'000)); }},
     {"min_velocity", [](V v, S s) { s.options.min_velocity = std::max(1, v.integer(0, 127)); }},

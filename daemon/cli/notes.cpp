@@ -15,7 +15,7 @@
 namespace notecue {
 namespace {
 
-void print_json(const Recording& recording) {
+void print_notes_json(const Recording& recording) {
   for (const Note& note : recording.notes) {
     if (note.is_release()) continue;
     JsonLine json;
@@ -26,7 +26,7 @@ void print_json(const Recording& recording) {
   }
 }
 
-void print_table(const Recording& recording) {
+void print_notes_table(const Recording& recording) {
   if (recording.is_row()) print(printable(recording.name) + '\n');
   print(fmt::format("     time  note  pitch  velocity  channel{}\n", recording.is_row() ? "" : "  track"));
   for (std::size_t index = 0; index < recording.notes.size(); ++index) {
@@ -47,7 +47,7 @@ int notes_command(const NotesOptions& options) {
       std::ranges::stable_sort(recording.notes, {},
                                [](const Note& note) { return std::tuple(note.time, note.pitch, note.channel); });
     }
-    (options.json ? print_json : print_table)(recording);
+    (options.json ? print_notes_json : print_notes_table)(recording);
   }
   return 0;
 }

@@ -11,7 +11,7 @@ namespace notecue {
 namespace {
 
 // Long enough for the kernel's first repeat; after that its pauses grow, and a new try is quicker.
-constexpr Time time_to_connect = std::chrono::milliseconds(1500);
+constexpr Time time_for_tcp_to_connect = std::chrono::milliseconds(1500);
 
 // RFC 1055, with END at both ends as OSC 1.1 asks.
 std::string slip_framed(std::string_view packet) {
@@ -71,7 +71,7 @@ class TcpLink final : public Link {
     const Endpoint& peer = lookup_.current();
     socket_ = Descriptor(::socket(peer.family(), SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
     if (!socket_ || (::connect(socket_.get(), peer.get(), peer.size) < 0 && errno != EINPROGRESS)) return fail(errno);
-    give_up_ = monotonic_now() + time_to_connect;
+    give_up_ = monotonic_now() + time_for_tcp_to_connect;
   }
 
   void finish_dialling() {
