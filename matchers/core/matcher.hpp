@@ -29,12 +29,16 @@ class MatcherState {
   virtual void on_note(const Window& window, MatchSink& sink) noexcept = 0;
   // When the earliest pending decision falls due, or `never`.
   [[nodiscard]] virtual Time deadline() const noexcept = 0;
+  // The same, without a call if the state is known to be at rest.
+  [[nodiscard]] Time due() const noexcept { return at_rest_ ? never : deadline(); }
   // Makes the decisions due at deadline(), which moves later.
   virtual void on_deadline(const Window& window, MatchSink& sink) noexcept = 0;
   // Called on a fresh state: carries on from `old`, the state of the same family under the set before a reload.
   // `new_ids[id]` is the old pattern's id in the new set, or no_pattern. `window` holds the notes heard so far.
   virtual void take_over(const MatcherState& old, std::span<const PatternId> new_ids,
                          const Window& window) noexcept = 0;
+  // Whether it reads what Window::describe() fills in.
+  [[nodiscard]] virtual bool reads_context() const noexcept { return true; }
   // Whether foresee() is of any use to it.
   [[nodiscard]] virtual bool reads_ahead() const noexcept { return false; }
   // Called on a fresh state: the pitches of all the notes to come, which a filter may read ahead in. They outlive the
@@ -46,6 +50,9 @@ class MatcherState {
   virtual void cancel(const Window& /*window*/, PatternId /*pattern*/) noexcept {}
   // How often a bound on work or memory made it give up a candidate.
   [[nodiscard]] virtual std::uint64_t overloads() const noexcept { return 0; }
+
+ protected:
+  bool at_rest_ = false;  // may be set while deadline() is `never`
 };
 
 // Some of a set's patterns, compiled. Immutable, so any thread may share it.

@@ -53,6 +53,8 @@ class Stream {
   NoteFilter filter_;
   std::unique_ptr<Window> window_;
   std::vector<std::unique_ptr<MatcherState>> states_;  // parallel to set_->matchers()
+  std::vector<MatcherState*> in_use_;                  // those that are not null
+  bool with_context_ = false;
   std::vector<std::uint8_t> foreseen_;
   Time now_{};
 };

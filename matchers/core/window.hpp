@@ -32,7 +32,26 @@ class Window {
   Window() noexcept { latest_by_pitch_.fill(-1); }
 
   // Adds an onset no earlier than the last, unless it doubles one less than `doubling` old. True if it was added.
-  bool strike(const Note& note, Time doubling) noexcept;
+  bool strike(const Note& note, Time doubling) noexcept {
+    const bool added = add(note, doubling);
+    describe();
+    return added;
+  }
+  // The two halves of strike(). The second fills in the entries from `key` on, for all the notes added since its last
+  // call. It costs more than some models do, so a stream leaves it out while none reads them.
+  bool add(const Note& note, Time doubling) noexcept {
+    std::int64_t& latest = latest_by_pitch_[note.pitch.number()];
+    if (note.time - entry(latest).note.time < doubling && latest >= begin()) {
+      entries_[slot(latest)].channels |= channel_bit(note.channel);
+      return false;
+    }
+    const std::size_t at = slot(latest = end_++);
+    entries_[at] = {.note = note, .channels = channel_bit(note.channel)};
+    pitches_[at] = static_cast<std::uint8_t>(note.pitch.number());
+    if (at < readable) pitches_[capacity + at] = pitches_[at];
+    return true;
+  }
+  void describe() noexcept;
   void release(const Note& note) noexcept;
 
   // The indices held are begin() to end() - 1.
@@ -53,6 +72,7 @@ class Window {
   std::array<std::uint8_t, capacity + readable> pitches_{};  // the tail repeats the head, so reads need not wrap
   std::array<std::int64_t, Pitch::count> latest_by_pitch_{};
   std::int64_t end_ = 0;
+  std::int64_t described_ = 0;
 };
 
 }  // namespace notecue

@@ -40,6 +40,8 @@ class Listener {
     suspects_.reserve(2 * part.phrases.size());
     readers_.reserve(part.searches.size());
     for (const auto& search : part.searches) readers_.push_back({search->start()});
+    for (const Reader& reader : readers_) gates_.push_back(reader.cursor->gate());
+    if (std::ranges::count(gates_, nullptr) > 0) gates_.clear();
   }
 
   [[nodiscard]] const Ear& ear() const noexcept { return ear_; }
@@ -48,16 +50,21 @@ class Listener {
     if (ear_ == Ear{}) foreseen_ = pitches;
   }
 
-  void on_note(const Line::Entry& entry, MatchSink& sink) noexcept {
-    if (entry.note.velocity < ear_.min_velocity) return;
-    if (ear_.voice == Voice::all) {
-      hear(entry, entry.note.time, sink);
-    } else if (chord_ends_ == never) {
-      chord_ends_ = entry.note.time + ear_.window;
-      outermost_ = entry;
-    } else if (is_outer(ear_.voice, entry.note.pitch, outermost_.note.pitch)) {
-      outermost_ = entry;
+  // True if settle() must follow. Most notes end here, so it calls nothing.
+  bool take(const Note& note, std::int64_t index) noexcept {
+    if (note.velocity < ear_.min_velocity) return false;
+    if (ear_.voice == Voice::all) return unsettled_ = add(note, index);
+    if (chord_ends_ == never) {
+      chord_ends_ = note.time + ear_.window;
+      outermost_ = {note, index};
+    } else if (is_outer(ear_.voice, note.pitch, outermost_.note.pitch)) {
+      outermost_ = {note, index};
     }
+    return true;
+  }
+
+  void settle(Time now, MatchSink& sink) noexcept {
+    if (std::exchange(unsettled_, false)) examine(now, sink);
   }
 
   // A chord that began in time may hold the closing note, so nothing is overdue until it is over.
@@ -65,7 +72,8 @@ class Listener {
 
   void on_deadline(MatchSink& sink) noexcept {
     if (chord_ends_ == never) return judge_.on_deadline(sink);
-    hear(outermost_, std::exchange(chord_ends_, never), sink);
+    const Time now = std::exchange(chord_ends_, never);
+    if (add(outermost_.note, outermost_.index)) examine(now, sink);
   }
 
   // A search's state follows from the last notes, so it is rebuilt by reading them again.
@@ -89,10 +97,23 @@ class Listener {
     bool at_candidate = false;  // it has read ahead, and found one there
   };
 
-  void hear(const Line::Entry& entry, Time now, MatchSink& sink) noexcept {
-    line_.add(entry);
+  // True if the note is to be examined.
+  [[gnu::always_inline]] bool add(const Note& note, std::int64_t index) noexcept {
+    const std::int64_t position = line_.end();
+    line_.add(note, index);
+    if (next_ == position && all_shut(position)) ++next_;
+    return next_ == position || judge_.is_waiting();
+  }
+
+  [[nodiscard]] bool all_shut(std::int64_t position) const noexcept {
+    for (const Gate* gate : gates_) {
+      if (!gate->is_shut(line_.last_eight(), position)) return false;
+    }
+    return !gates_.empty();
+  }
+
+  void examine(Time now, MatchSink& sink) noexcept {
     const bool due = next_ < line_.end();
-    if (!due && !judge_.is_waiting()) return;
     suspects_.clear();
     if (due && line_.end() <= std::ssize(foreseen_)) {
       search({foreseen_.data()}, std::ssize(foreseen_));
@@ -107,7 +128,7 @@ class Listener {
     const std::int64_t position = next_;
     std::int64_t soonest = std::numeric_limits<std::int64_t>::max();
     for (Reader& reader : readers_) {
-      if (reader.next == position && !reader.at_candidate) {
+      if (reader.next <= position && !reader.at_candidate) {
         reader.next = reader.cursor->seek(text, position, end);
         reader.at_candidate = reader.next < end;
       }
@@ -126,7 +147,9 @@ class Listener {
   Line line_;
   Judge judge_;
   std::vector<Reader> readers_;
-  std::int64_t next_ = 0;  // the soonest of the readers'
+  std::vector<const Gate*> gates_;  // the readers', if each has one
+  std::int64_t next_ = 0;           // the soonest of the readers', or later while the gates are shut
+  bool unsettled_ = false;
   Suspects suspects_;
   std::span<const std::uint8_t> foreseen_;
   Time chord_ends_ = never;
@@ -137,8 +160,10 @@ class OrderState final : public MatcherState {
  public:
   OrderState(const std::map<Ear, Part>& parts, bool all) {
     for (const auto& [ear, part] : parts) listeners_.push_back(std::make_unique<Listener>(ear, part, all));
+    find_deadline();
   }
 
+  [[nodiscard]] bool reads_context() const noexcept override { return false; }
   [[nodiscard]] bool reads_ahead() const noexcept override { return true; }
 
   void foresee(std::span<const std::uint8_t> pitches) noexcept override {
@@ -146,21 +171,21 @@ class OrderState final : public MatcherState {
   }
 
   void on_note(const Window& window, MatchSink& sink) noexcept override {
-    deadline_ = never;
-    for (const auto& listener : listeners_) {
-      listener->on_note({window.newest(), window.end() - 1}, sink);
-      deadline_ = std::min(deadline_, listener->deadline());
-    }
+    const Note& note = window.newest();
+    const std::int64_t index = window.end() - 1;
+    bool unsettled = false;
+    for (const auto& listener : listeners_) unsettled |= listener->take(note, index);
+    if (unsettled) settle(note.time, sink);
   }
 
   [[nodiscard]] Time deadline() const noexcept override { return deadline_; }
 
   void on_deadline(const Window& /*window*/, MatchSink& sink) noexcept override {
-    const Time now = std::exchange(deadline_, never);
+    const Time now = deadline_;
     for (const auto& listener : listeners_) {
       if (listener->deadline() == now) listener->on_deadline(sink);
-      deadline_ = std::min(deadline_, listener->deadline());
     }
+    find_deadline();
   }
 
   void take_over(const MatcherState& old, std::span<const PatternId> new_ids,
@@ -169,11 +194,23 @@ class OrderState final : public MatcherState {
       for (const auto& before : static_cast<const OrderState&>(old).listeners_) {
         if (before->ear() == listener->ear()) listener->take_over(*before, new_ids);
       }
-      deadline_ = std::min(deadline_, listener->deadline());
     }
+    find_deadline();
   }
 
  private:
+  // Apart, so that the usual note does not pay for its registers.
+  [[gnu::noinline]] void settle(Time now, MatchSink& sink) noexcept {
+    for (const auto& listener : listeners_) listener->settle(now, sink);
+    find_deadline();
+  }
+
+  void find_deadline() noexcept {
+    deadline_ = never;
+    for (const auto& listener : listeners_) deadline_ = std::min(deadline_, listener->deadline());
+    at_rest_ = deadline_ == never;
+  }
+
   std::vector<std::unique_ptr<Listener>> listeners_;
   Time deadline_ = never;
 };

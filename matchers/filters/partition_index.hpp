@@ -7,7 +7,7 @@
 // The filter for many phrases, where ℓ-gram tables fill up. Cut a phrase into k + 1 pieces: k errors leave one whole,
 // and if piece j, from 0, is the last whole one, at most j errors come before it. So the end of each piece is hashed, a
 // hit is checked backwards, and what survives is a suspect at the 2k + 1 notes where it could end. Cost: one look-up a
-// note, plus the hits; 12 bytes a piece.
+// note, plus the hits; 40 to 56 bytes a piece.
 namespace notecue::order {
 
 // How many notes at the end of each piece would be hashed; 0 if the index cannot serve the phrase.

@@ -2,6 +2,7 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <memory>
 #include <vector>
 
@@ -31,6 +32,37 @@ Word pitches_ending(const std::uint8_t* last) noexcept {
 // Phrase::place of those worth verifying. Reserved for all of them, so adding never allocates.
 using Suspects = std::vector<std::uint32_t>;
 
+inline constexpr std::uint64_t byte_ones = 0x0101010101010101ULL;
+inline constexpr std::uint64_t byte_tops = byte_ones << 7;
+
+// A hash of the last few pitches, and a bit for each hash that is of interest.
+struct Marks {
+  bool transposed = false;
+  int dropped = 0;  // the bits of the pitches that do not count
+  int shift = 0;    // from a hash to its word
+  const std::uint32_t* words = nullptr;
+
+  // Each counted from `origin`, if the key does not matter.
+  [[nodiscard]] std::uint64_t relative(std::uint64_t pitches, std::uint64_t origin) const noexcept {
+    return transposed ? (pitches | byte_tops) - origin * byte_ones : pitches;
+  }
+  [[nodiscard]] std::uint32_t hash(std::uint64_t pitches) const noexcept {
+    return static_cast<std::uint32_t>((relative(pitches, pitches >> 56) >> dropped) * 0x9E3779B97F4A7C15ULL >> 32);
+  }
+  [[nodiscard]] static std::uint32_t bit(std::uint32_t hash) noexcept { return 1U << (hash % 32); }
+  [[nodiscard]] bool has(std::uint32_t hash) const noexcept { return (words[hash >> shift] & bit(hash)) != 0; }
+};
+
+// Tells, for less than a call costs, that a cursor has nothing to do at a position.
+struct Gate {
+  Marks marks;
+  std::int64_t opens_at = std::numeric_limits<std::int64_t>::max();
+  // `pitches` as from pitches_ending().
+  [[nodiscard]] bool is_shut(std::uint64_t pitches, std::int64_t position) const noexcept {
+    return position < opens_at && !marks.has(marks.hash(pitches));
+  }
+};
+
 // One stream's progress through a Search. Every call is real-time safe.
 class Cursor {
  public:
@@ -40,6 +72,8 @@ class Cursor {
   virtual std::int64_t seek(Text text, std::int64_t from, std::int64_t end) noexcept = 0;
   // Adds the phrases that may end at the candidate that seek() has just returned, each once.
   virtual void suspect(Text text, std::int64_t position, Suspects& suspects) noexcept = 0;
+  // If it has one, which lasts as long as itself, seek() may pass over the positions where that is shut.
+  [[nodiscard]] virtual const Gate* gate() const noexcept { return nullptr; }
 };
 
 // Immutable. It refers to its phrases, and its cursors to it.

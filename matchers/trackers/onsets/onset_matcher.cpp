@@ -47,6 +47,7 @@ class OnsetState final : public MatcherState {
     }
   }
 
+  [[nodiscard]] bool reads_context() const noexcept override { return false; }
   [[nodiscard]] Time deadline() const noexcept override { return never; }
   void on_deadline(const Window& /*window*/, MatchSink& /*sink*/) noexcept override {}
 

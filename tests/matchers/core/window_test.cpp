@@ -45,6 +45,23 @@ TEST_CASE("the window keeps its latest notes, and their pitches side by side acr
   for (int i = 0; i < Window::readable; ++i) REQUIRE(window->pitches_from(from)[i] == (from + i) % 100);
 }
 
+TEST_CASE("notes described late get what they would have got at once") {
+  const auto prompt = std::make_unique<Window>();
+  const auto late = std::make_unique<Window>();
+  for (int i = 0; i < 100; ++i) {
+    const Note note{i / 3 * 100ms, Pitch(60 + i * 5 % 9), static_cast<std::uint8_t>(1 + i)};
+    prompt->strike(note, 25ms);
+    late->add(note, 25ms);
+  }
+  late->describe();
+  const auto context = [](const Window::Entry& entry) {
+    return std::array<int, 5>{entry.key, entry.recent_strikes, entry.recent_velocity, entry.mates_before,
+                              entry.mates_after};
+  };
+  CHECK(context(late->entry(31)) == std::array{0x1FF, 2, 22, 1, 1});
+  for (int i = 0; i < 100; ++i) REQUIRE(context(late->entry(i)) == context(prompt->entry(i)));
+}
+
 TEST_CASE("the allocation counter sees an allocation") {
   const auto before = allocations();
   const auto set = PatternSet::compile({});

@@ -235,6 +235,20 @@ TEST_CASE("large groups of like patterns equal the oracle") {
   }
 }
 
+TEST_CASE("indexes of pieces of several lengths, with many errors, equal the oracle") {
+  for (unsigned seed = 0; seed < 4; ++seed) {
+    CAPTURE(seed);
+    Dice dice(seed + 2500);
+    const PatternOptions options{.model = seed % 2 == 0 ? Model::edit : Model::indel,
+                                 .transpose = seed < 2 ? Transpose::none : Transpose::octaves,
+                                 .k = 2 + static_cast<int>(seed)};
+    std::vector<Pattern> patterns(48);
+    for (std::size_t i = 0; i < patterns.size(); ++i)
+      patterns[i] = dice.pattern(options, (options.k + 1) * (3 + i % 2));
+    CHECK(check_all_paths(patterns, dice.music(patterns, 200)) > 0);
+  }
+}
+
 // How many pairs of a phrase and an end the search names. It fails if one that verifies is not among them.
 std::size_t count_suspects(const order::Search& search, std::span<const order::Phrase> phrases,
                            std::span<const Note> notes, bool whole) {
