@@ -151,6 +151,11 @@ void keep_least_in_lanes(std::span<std::uint8_t> least, const std::uint8_t* othe
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#ifdef __aarch64__
+static_assert(HWY_TARGETS == HWY_STATIC_TARGET && HWY_TARGETS != HWY_SCALAR && HWY_TARGETS != HWY_EMU128,
+              "On arm64 the vector code must not depend on Highway's detection; see the top CMakeLists.txt");
+#endif
+
 namespace notecue::order {
 
 HWY_EXPORT(count_errors_in_lanes);
