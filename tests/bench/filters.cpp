@@ -287,11 +287,8 @@ void many_patterns() {
                times[0] * microseconds, times[1] * microseconds, times[1] / times[0]);
   };
   constexpr Transpose none = Transpose::none;
-  for (const int k : {0, 1, 2}) {
-    for (const int count : {10, 100, 1000, 10'000})
-      row(fmt::format("edit, k {}", k), count, {{.model = Model::edit, .transpose = none, .k = k}});
-  }
-  for (const int count : {10, 100, 1000, 10'000}) {
+  row("edit, k 2", 10'000, {{.model = Model::edit, .transpose = none, .k = 2}});
+  for (const int count : {100, 1000, 10'000}) {
     row("delta-gamma, delta 1, gamma 4", count,
         {{.model = Model::delta_gamma, .transpose = none, .delta = 1, .gamma = 4}});
   }
