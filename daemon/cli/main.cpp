@@ -13,6 +13,7 @@
 #include "daemon/cli/notes.hpp"
 #include "daemon/cli/ports.hpp"
 #include "daemon/cli/print.hpp"
+#include "daemon/cli/repeats.hpp"
 #include "daemon/cli/run.hpp"
 #include "daemon/cli/scan.hpp"
 #include "daemon/cli/watch.hpp"
@@ -124,6 +125,35 @@ void add_notes(CommandLine& line) {
   flags.add_option("FILE", options.file, "A MIDI file or melody table")->type_name("")->required();
 }
 
+void add_repeats(CommandLine& line) {
+  auto [flags, options] = line.add("repeats", repeats_command, "Find what repeats in a recording, or suggest patterns",
+                                   "Examples:\n"
+                                   "  notecue repeats --suggest take.mid >> show.toml\n"
+                                   "  notecue repeats --voice top --min-length 12 take.mid\n"
+                                   "  notecue repeats --json --symbols \"s s # l l * -l s * -l l l s\"");
+  auto* file = flags.add_option("FILE", options.file, "A MIDI file or melody table")->type_name("");
+  auto* symbols = flags.add_option("--symbols", options.symbols, "Search these instead: s -s l -l u * #");
+  symbols->type_name("TEXT")->excludes(file);
+  flags.add_option("--min-length", options.min_length, "Only repeats of at least so many intervals (default: 1)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 10'000'000).description(""));
+  flags.add_option("--voice", options.voice, "Of each chord, take all notes (the default), the top or the bottom")
+      ->type_name("VOICE")
+      ->check(CLI::IsMember({"all", "top", "bottom"}).description(""))
+      ->excludes(symbols);
+  flags.add_option("--channel", options.channel, "Only this channel (default: all but 10)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 16).description(""))
+      ->excludes(symbols);
+  auto* suggest =
+      flags.add_flag("--suggest", options.suggest, "Print the most distinctive repeats as [[pattern]] tables");
+  suggest->excludes(symbols);
+  flags.add_option("--top", options.top, "Suggest at most so many (default: 5)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 50).description(""))
+      ->needs(suggest);
+}
+
 void add_run(CommandLine& line) {
   auto [flags, options] =
       line.add("run", run_command, "Listen to a show's inputs and send its matches",
@@ -189,6 +219,7 @@ int run_program(int argc, char** argv) {
   add_scan(line);
   add_check(line);
   add_notes(line);
+  add_repeats(line);
   add_ports(line);
   add_watch(line);
   add_ctl(line);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "matchers/core/pattern.hpp"
+#include "matchers/repeats/step_leap.hpp"
 
 namespace notecue::order {
 
@@ -39,13 +40,6 @@ struct Phrase {
 
 // Whether two intervals are both unisons, or both steps or both leaps in one direction. A third is a step and a leap:
 // the binary don't-care of Cambouropoulos, Crochemore, Iliopoulos, Mohamed and Sagot, ISMIR 2005.
-constexpr bool same_contour(int a, int b) noexcept {
-  const auto classes = [](int interval) {
-    const int size = interval < 0 ? -interval : interval;
-    const int step_and_leap = (size <= 4 ? 1 : 0) | (size >= 3 ? 2 : 0);
-    return interval == 0 ? 16 : step_and_leap << (interval < 0 ? 2 : 0);
-  };
-  return (classes(a) & classes(b)) != 0;
-}
+constexpr bool same_contour(int a, int b) noexcept { return repeats::agree(repeats::move_of(a), repeats::move_of(b)); }
 
 }  // namespace notecue::order
