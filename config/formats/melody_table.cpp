@@ -16,10 +16,19 @@ constexpr double ticks_a_second = 960;
 constexpr double highest_tick = 1e12;
 constexpr std::size_t most_title_lines = 20;
 
-enum Column : std::uint8_t { id, pitches, onsets, group };
-constexpr std::array<std::string_view, 4> column_names{"id", "pitches", "onsets", "group"};
+enum Column : std::uint8_t { id, pitches, onsets, group, title };
+constexpr std::array<std::string_view, 5> column_names{"id", "pitches", "onsets", "group", "title"};
 
 using Cells = std::vector<std::string>;
+
+// A list that was typed with ", " or pasted with no-break spaces. A bare comma might be a decimal one, and stays.
+std::string spaced(std::string_view cell) {
+  std::string list(cell);
+  for (const std::string_view gap : {"\u00A0", ", ", "; "}) {
+    for (auto at = list.find(gap); at != std::string::npos; at = list.find(gap, at)) list.replace(at, 2, "  ");
+  }
+  return list;
+}
 
 class RowReader {
  public:
@@ -102,6 +111,7 @@ class TableReader {
       const auto* known = std::ranges::find(column_names, names[at]);
       if (known == column_names.end()) continue;
       auto& column = columns_[known - column_names.begin()];
+      if (column && *known == column_names[title]) continue;
       if (column) fail("there are two columns " + in_quotes(*known), "Remove or rename one");
       column = at;
     }
@@ -138,18 +148,21 @@ class TableReader {
            "Put tabs between columns, and spaces between the numbers in one");
     }
     Recording row;
+    row.format = NoteFormat::table;
     row.name = cell(id);
+    row.title = title_of(cell(title));
     row.group = cell(group);
     row.line = header_.rows.line();
     if (row.name.empty()) fail("the row has no id", "Give it a name in the column \"id\"");
-    std::string_view words = cell(pitches);
+    const std::string listed = spaced(cell(pitches));
+    std::string_view words = listed;
     if (words.empty()) {
       fail("row " + in_quotes(row.name) + " has no pitches", "Put a tab between its columns, or remove it");
     }
     row.notes.reserve(std::ranges::count(words, ' ') + 1);
     for (auto word = take_word(words); !word.empty(); word = take_word(words)) {
       const auto pitch = parse_pitch(word);
-      if (!pitch) fail(in_quotes(word) + " is not a pitch", pitch_cure);
+      if (!pitch) fail(in_quotes(word) + " is not a pitch", pitch_cure(word));
       row.notes.push_back({.time = std::chrono::milliseconds(500) * std::ssize(row.notes), .pitch = *pitch});
     }
     row.has_rhythm = !cell(onsets).empty();
@@ -158,7 +171,8 @@ class TableReader {
   }
 
   void read_onsets(std::vector<Note>& notes) const {
-    std::string_view words = cell(onsets);
+    const std::string listed = spaced(cell(onsets));
+    std::string_view words = listed;
     std::size_t count = 0;
     double previous = 0;
     for (auto word = take_word(words); !word.empty(); word = take_word(words), ++count) {

@@ -1,8 +1,8 @@
 #include "config/formats/midi_file.hpp"
 
 #include <algorithm>
+#include <array>
 #include <optional>
-#include <tuple>
 
 #include "config/input_error.hpp"
 #include "config/text.hpp"
@@ -13,9 +13,6 @@ namespace {
 constexpr std::size_t nowhere = std::string_view::npos;
 constexpr std::size_t chunk_head = 8;
 constexpr std::string_view end_of_track{"\xFF\x2F\x00", 3};
-constexpr std::uint32_t default_beat = 500'000;  // microseconds
-// Years of music. Times a tempo of 24 bits, it still leaves room in 63.
-constexpr std::uint64_t last_tick = 1ULL << 36U;
 constexpr const char* export_again = "Export it again as a standard MIDI file";
 
 std::uint32_t big_endian(std::string_view bytes) {
@@ -30,85 +27,21 @@ std::size_t find_header(std::string_view bytes) {
   return bytes.substr(0, bytes.starts_with("RIFF") ? nowhere : 1024).find(std::string_view("MThd\0\0", 6));
 }
 
-struct TempoChange {
-  std::uint64_t tick;
-  std::uint32_t tempo;
-};
-
-// A tick lasts tempo / divisor microseconds. The products are summed whole and divided last, so nothing drifts.
-class TempoMap {
- public:
-  TempoMap(std::vector<TempoChange> changes, std::uint32_t divisor) : divisor_(divisor) {
-    std::ranges::stable_sort(changes, {}, &TempoChange::tick);
-    for (const TempoChange& change : changes) {
-      spans_.push_back({change.tick, change.tempo, spans_.empty() ? 0 : spans_.back().sum_at(change.tick)});
-    }
-  }
-
-  [[nodiscard]] Time time_of(std::uint64_t tick) const {
-    const Span& span = *std::prev(std::ranges::upper_bound(spans_, tick, {}, &Span::tick));
-    return Time((span.sum_at(tick) + divisor_ / 2) / divisor_);
-  }
-
- private:
-  struct Span {
-    std::uint64_t tick, tempo, sum;
-    [[nodiscard]] std::uint64_t sum_at(std::uint64_t later) const { return sum + (later - tick) * tempo; }
-  };
-  std::vector<Span> spans_;  // the first starts at tick 0
-  std::uint32_t divisor_;
-};
-
-// Puts notes that are in each track's order into the order that MidiFile promises.
-void sort_notes(std::vector<TrackNote>& notes) {
-  std::ranges::stable_sort(notes, {}, [](const TrackNote& entry) { return entry.note.time; });
-  std::vector<std::uint32_t> held(16 * Pitch::count);  // for each key, strikes not yet released
-  std::vector<std::uint32_t> fresh(held.size());       // those of them at the present time
-  const auto key_of = [](const Note& note) { return (note.channel - 1) * Pitch::count + note.pitch.number(); };
-  enum Rank { release, strike, release_of_fresh_strike };
-  std::vector<std::pair<Rank, TrackNote>> moment;
-  for (std::size_t first = 0, next = 0; first < notes.size(); moment.clear()) {
-    for (; next < notes.size() && notes[next].note.time == notes[first].note.time; ++next) {
-      const int key = key_of(notes[next].note);
-      Rank rank = release;
-      if (!notes[next].note.is_release()) {
-        rank = strike;
-        ++held[key];
-        ++fresh[key];
-      } else if (held[key] > 0 && held[key]-- == fresh[key]) {
-        rank = release_of_fresh_strike;
-        --fresh[key];
-      }
-      moment.emplace_back(rank, notes[next]);
-    }
-    std::ranges::sort(moment, {}, [](const auto& ranked) {
-      const Note& note = ranked.second.note;
-      return std::tuple(ranked.first, note.pitch.number(), note.channel, ranked.second.track, note.velocity);
-    });
-    for (const auto& [rank, entry] : moment) {
-      fresh[key_of(entry.note)] = 0;
-      notes[first++] = entry;
-    }
-  }
-}
-
-// A program change or a pedal comes before the notes at its time.
-void sort_events(MidiFile& file) {
-  sort_notes(file.notes);
-  std::ranges::stable_sort(file.asides, {}, &Aside::time);
-  const auto time_of = [](const TrackNote& entry) { return entry.note.time; };
-  for (Aside& aside : file.asides) {
-    aside.before = std::ranges::lower_bound(file.notes, aside.time, {}, time_of) - file.notes.begin();
-  }
+// What sequencers call a first track that nobody has named.
+bool is_stock_name(std::string_view name) {
+  static constexpr auto stock =
+      std::to_array<std::string_view>({"", "track", "untitled", "tempo", "tempo track", "conductor", "conductor track",
+                                       "control track", "master", "sequence", "seq", "new song", "midi", "piano"});
+  return std::ranges::count(stock, lower_case(name.substr(0, name.find_last_not_of("0123456789 -_") + 1))) > 0;
 }
 
 class Reader {
  public:
   Reader(std::string_view bytes, const std::string& name) : bytes_(bytes), name_(name) {}
 
-  MidiFile read(const Warn& warn) {
+  Sequence read(const Warn& warn) {
     read_chunks(read_header());
-    const std::size_t tracks = file_.track_names.size();
+    const std::size_t tracks = file_.head.track_names.size();
     if (tracks < promised_tracks_) {
       damage(bytes_.size(),
              "the file ends after " + std::to_string(tracks) + " of " + count_of(promised_tracks_, "track"));
@@ -118,15 +51,10 @@ class Reader {
     }
     if (damage_ && warn) warn(place(damage_->at) + ": " + damage_->what + ". Notes may be missing or wrong.");
 
-    const TempoMap map(std::move(tempos_), divisor_);
     // A take that a sequencer has split into tracks is a file like any other.
-    if (tracks != 1) file_.take_origin.reset();
-    const auto time_of = [&](Time ticks) {
-      return file_.take_origin.value_or(Time::zero()) + map.time_of(ticks.count());
-    };
-    for (TrackNote& entry : file_.notes) entry.note.time = time_of(entry.note.time);
-    for (Aside& aside : file_.asides) aside.time = time_of(aside.time);
-    if (!file_.take_origin) sort_events(file_);
+    if (tracks != 1) file_.head.take_origin.reset();
+    if (file_.head.title.empty() && tracks > 0) file_.head.title = sequence_name();
+    file_.has_bars = !in_frames_;
     return std::move(file_);
   }
 
@@ -137,6 +65,13 @@ class Reader {
   };
 
   [[nodiscard]] std::string place(std::size_t at) const { return name_ + ": byte " + std::to_string(at); }
+
+  // The first track's name is the piece's, unless that track is one of several instruments.
+  [[nodiscard]] std::string sequence_name() const {
+    const std::vector<std::string>& names = file_.head.track_names;
+    const bool instrument = names.size() > 1 && !file_.notes.empty() && file_.notes[0].track == 0;
+    return instrument || file_.head.take_origin || is_stock_name(names[0]) ? "" : title_of(names[0]);
+  }
 
   // Later damage is mostly a consequence of the first.
   void damage(std::size_t at, std::string_view what) {
@@ -149,7 +84,7 @@ class Reader {
     const std::size_t start = find_header(bytes_);
     if (start == nowhere) {
       throw InputError(place(0), "this is not a MIDI file, which starts with \"MThd\"",
-                       "Give a standard MIDI file, or a melody table (.tsv)");
+                       "Give a standard MIDI file, a MusicXML score, an ABC tune or a melody table (.tsv)");
     }
     const std::string_view header = bytes_.substr(start, chunk_head + 6);
     if (header.size() < chunk_head + 6) {
@@ -160,16 +95,15 @@ class Reader {
       throw InputError(place(start + 8), "its format is " + std::to_string(format_) + ", not 0, 1 or 2", export_again);
     }
     promised_tracks_ = big_endian(header.substr(10, 2));
-    divisor_ = big_endian(header.substr(12, 2));
-    tempos_ = {{0, default_beat}};
-    in_frames_ = divisor_ >= 0x8000;
+    file_.divisor = big_endian(header.substr(12, 2));
+    in_frames_ = file_.divisor >= 0x8000;
     if (in_frames_) {
-      const std::uint32_t frames = 256 - (divisor_ >> 8U);
+      const std::uint32_t frames = 256 - (file_.divisor >> 8U);
       const bool drop_frame = frames == 29;  // 30000 frames in 1001 seconds
-      tempos_[0].tempo = drop_frame ? 100'100 : 1'000'000;
-      divisor_ = (drop_frame ? 3 : frames) * (divisor_ & 0xFFU);
+      file_.tempos[0].tempo = drop_frame ? 100'100 : 1'000'000;
+      file_.divisor = (drop_frame ? 3 : frames) * (file_.divisor & 0xFFU);
     }
-    if (divisor_ == 0) throw InputError(place(start + 12), "its ticks have no length (division 0)", export_again);
+    if (file_.divisor == 0) throw InputError(place(start + 12), "its ticks have no length (division 0)", export_again);
     return big_endian(header.substr(4, 4)) >= 6 && is_chunk(start) ? chunk_end(start) : start + header.size();
   }
 
@@ -207,11 +141,11 @@ class Reader {
 
   // Returns where to look for the next chunk.
   std::size_t read_track(std::size_t start) {
-    file_.track_names.emplace_back();
+    file_.head.track_names.emplace_back();
     if (format_ != 2) {
       tick_ = 0;
     } else if (!in_frames_) {
-      tempos_.push_back({tick_, default_beat});
+      file_.tempos.push_back({tick_, default_quarter});
     }
     at_ = start + chunk_head;
     end_ = track_end(start);
@@ -264,7 +198,7 @@ class Reader {
     const auto delta = take_quantity();
     auto status = delta ? take_byte() : std::nullopt;
     if (!status) return false;
-    if (tick_ + *delta > last_tick) {
+    if (tick_ + *delta > last_sequence_tick) {
       damage(at_, "a track is impossibly long");
       return false;
     }
@@ -294,7 +228,8 @@ class Reader {
       const auto byte = [&](std::size_t at) {
         return static_cast<std::uint8_t>(big_endian(data->substr(at, 1)) & 0x7FU);
       };
-      file_.asides.push_back({Time(tick_), file_.notes.size(), static_cast<std::uint8_t>(status), byte(0), byte(1)});
+      file_.head.asides.push_back(
+          {Time(tick_), file_.notes.size(), static_cast<std::uint8_t>(status), byte(0), byte(1)});
     }
     if (kind != 0x8 && kind != 0x9) return true;
     const std::uint32_t key = big_endian(data->substr(0, 1));
@@ -304,7 +239,7 @@ class Reader {
     // The time holds ticks until the tempo changes of all tracks are known.
     const Note note{Time(tick_), Pitch(static_cast<int>(key)), static_cast<std::uint8_t>(std::min(velocity, 127U)),
                     static_cast<std::uint8_t>((status & 0xFU) + 1)};
-    file_.notes.push_back({note, static_cast<std::uint32_t>(file_.track_names.size() - 1)});
+    file_.notes.push_back({note, static_cast<std::uint32_t>(file_.head.track_names.size() - 1)});
     return true;
   }
 
@@ -313,14 +248,15 @@ class Reader {
     const auto version = parse_number<int>(take_word(words));
     const auto origin = parse_number<std::int64_t>(take_word(words));
     if (version == take_version && origin && *origin >= 0 && *origin < latest_origin) {
-      file_.take_origin = Time(*origin);
+      file_.head.take_origin = Time(*origin);
     } else {
       damage(at_, "it is a recording of a version that this notecue does not know");
     }
   }
 
   bool read_meta_event() {
-    constexpr std::uint32_t text = 0x01, track_name = 0x03, marker = 0x06, track_end = 0x2F, set_tempo = 0x51;
+    constexpr std::uint32_t text = 0x01, track_name = 0x03, marker = 0x06, track_end = 0x2F, set_tempo = 0x51,
+                            time_signature = 0x58;
     const auto kind = take_byte();
     if (!kind || *kind == track_end) {
       at_ = std::min(at_ + 1, end_);
@@ -328,19 +264,25 @@ class Reader {
     }
     const auto data = take_block();
     if (!data) return false;
-    if (*kind == track_name && file_.track_names.back().empty()) {
-      file_.track_names.back() = trimmed(data->substr(0, data->find('\0')));
+    if (*kind == track_name && file_.head.track_names.back().empty()) {
+      file_.head.track_names.back() = trimmed(data->substr(0, data->find('\0')));
     } else if (*kind == text && data->starts_with(take_mark)) {
       read_take_mark(data->substr(take_mark.size()));
-    } else if (*kind == marker && file_.take_origin && data->starts_with(command_mark)) {
-      file_.asides.push_back(
+    } else if (*kind == text && data->starts_with("@T") && file_.head.title.empty()) {  // of a karaoke file
+      file_.head.title = title_of(data->substr(2));
+    } else if (*kind == time_signature && data->size() >= 2) {
+      const std::uint32_t beats = big_endian(data->substr(0, 1));
+      const std::uint32_t halvings = big_endian(data->substr(1, 1));
+      if (beats > 0 && halvings <= 6) file_.meters.push_back({tick_, beats, 1U << halvings});
+    } else if (*kind == marker && file_.head.take_origin && data->starts_with(command_mark)) {
+      file_.head.asides.push_back(
           {Time(tick_), file_.notes.size(), 0, 0, 0, std::string(data->substr(command_mark.size()))});
     } else if (*kind == set_tempo && !in_frames_) {
       const std::uint32_t tempo = data->size() < 3 ? 0 : big_endian(data->substr(0, 3));
       if (tempo == 0) {
         damage(at_ - data->size(), "a tempo change has no tempo");
       } else {
-        tempos_.push_back({tick_, tempo});
+        file_.tempos.push_back({tick_, tempo});
       }
     }
     return true;
@@ -348,10 +290,9 @@ class Reader {
 
   std::string_view bytes_;
   const std::string& name_;
-  MidiFile file_;
+  Sequence file_;
   std::optional<Damage> damage_;
-  std::vector<TempoChange> tempos_;
-  std::uint32_t format_ = 0, promised_tracks_ = 0, divisor_ = 0;
+  std::uint32_t format_ = 0, promised_tracks_ = 0;
   bool in_frames_ = false;
 
   // Of the track being read.
@@ -364,8 +305,14 @@ class Reader {
 
 bool looks_like_midi(std::string_view bytes) { return find_header(bytes) != nowhere; }
 
-MidiFile parse_midi_file(std::string_view bytes, const std::string& file_name, const Warn& warn) {
+Sequence read_midi_ticks(std::string_view bytes, const std::string& file_name, const Warn& warn) {
   return Reader(bytes, file_name).read(warn);
+}
+
+Recording parse_midi_file(std::string_view bytes, const std::string& file_name, const Warn& warn) {
+  Sequence sequence = read_midi_ticks(bytes, file_name, warn);
+  if (sequence.has_bars) count_bars(sequence);
+  return recording_of(std::move(sequence));
 }
 
 }  // namespace notecue

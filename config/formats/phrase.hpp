@@ -1,10 +1,7 @@
 #pragma once
-#include <cstdint>
-#include <optional>
 #include <string>
-#include <variant>
 
-#include "config/formats/recording.hpp"
+#include "config/formats/selection.hpp"
 #include "matchers/core/pattern.hpp"
 
 // From notes as they were played or exported to the notes of a pattern.
@@ -12,12 +9,6 @@ namespace notecue {
 
 // Notes this soon after a chord's first note belong to it.
 inline constexpr Time chord_window = std::chrono::milliseconds(35);
-
-// Which of a MIDI file's notes make the pattern.
-struct Selection {
-  std::variant<std::monostate, std::uint32_t, std::string> track;  // all; by number, from 1; or by name
-  std::optional<ChannelSet> channels;                              // none: all but the drums
-};
 
 // A pattern with no name, in which notes struck within `together` share an onset. Its options are the defaults, with
 // `across_channels` if its notes lie on several. Throws InputError at `place` if nothing is selected.

@@ -7,12 +7,14 @@
 
 namespace notecue {
 
-// What to tell someone whose pitch was not understood.
-inline constexpr const char* pitch_cure =
-    "Write a name with its octave, such as C4, F#3 or Bb5 (C-1 to G9), or a MIDI number from 0 to 127";
+// The octave number in the name of MIDI key 60. Much software calls it C3, and some C5.
+inline constexpr int usual_middle_c = 4;
 
-// "C4" (60), "f#3", "Bb-1", "E♭4" or "60".
-std::optional<Pitch> parse_pitch(std::string_view text);
-std::string pitch_name(Pitch pitch);
+// "C4" (60), "f#3", "BB-1", "E♭4", "F4#" or "60".
+std::optional<Pitch> parse_pitch(std::string_view text, int middle_c = usual_middle_c);
+std::string pitch_name(Pitch pitch, int middle_c = usual_middle_c);
+
+// What to tell someone whose `text` was not understood as a pitch, with the likely cause.
+std::string pitch_cure(std::string_view text, int middle_c = usual_middle_c);
 
 }  // namespace notecue

@@ -50,15 +50,18 @@ std::string read_file(const std::filesystem::path& path) {
 
 std::string decode_text(std::string bytes) {
   if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
-  const bool little_endian = bytes.starts_with("\xFF\xFE");
-  if (!little_endian && !bytes.starts_with("\xFE\xFF")) return bytes;
+  const bool marked = bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF");
+  // Without a mark, UTF-16 shows by a zero in each of its first two characters.
+  const auto zeros_from = [&](std::size_t at) { return bytes.size() >= 4 && bytes[at] == 0 && bytes[at + 2] == 0; };
+  if (!marked && zeros_from(0) == zeros_from(1)) return bytes;
+  const bool little_endian = marked ? bytes[0] == '\xFF' : zeros_from(1);
   const auto unit_at = [&](std::size_t at) -> char32_t {
     const char32_t first = static_cast<unsigned char>(bytes[at]);
     const char32_t second = static_cast<unsigned char>(bytes[at + 1]);
     return little_endian ? second << 8U | first : first << 8U | second;
   };
   std::string text;
-  for (std::size_t at = 2; at + 1 < bytes.size(); at += 2) {
+  for (std::size_t at = marked ? 2 : 0; at + 1 < bytes.size(); at += 2) {
     char32_t character = unit_at(at);
     if ((character & 0xFC00U) == 0xD800 && at + 3 < bytes.size()) {
       at += 2;

@@ -4,31 +4,40 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "config/formats/aside.hpp"
+#include "config/formats/spot.hpp"
 #include "config/warn.hpp"
 #include "matchers/core/note.hpp"
 
 // Files of notes, whatever their format.
 namespace notecue {
 
-// One stream of notes: a MIDI file, or a row of a melody table.
+enum class NoteFormat : std::uint8_t { midi, table, musicxml, abc };
+
+// One stream of notes: a MIDI file, a score, a tune, or a row of a melody table.
 struct Recording {
-  std::string name;  // the file's path as given, or the row's id
-  // In the order in which the engine must hear them. Those of a MIDI file include the releases.
+  std::string name;   // the file's path as given, a row's id, or the title of a tunebook's tune
+  std::string title;  // printable; empty if the file gives none
+  NoteFormat format = NoteFormat::midi;
+  // In the order in which the engine must hear them. All but a table's include the releases.
   std::vector<Note> notes;
   bool has_rhythm = true;  // if false the notes are simply half a second apart
-  std::size_t line = 0;    // of a table's row, from 1; 0 for a whole file
+  std::size_t line = 0;    // of a table's row or a tunebook's tune, from 1; 0 for a whole file
   std::string group;       // of a table's row
 
-  // Of a MIDI file: each track's name, and for each note the index of its track.
+  // Of all but a table: each track's or part's name, in no known encoding, and for each note the index of its track.
   std::vector<std::string> track_names;
+  std::vector<std::string> track_ids;  // as a score or tune calls its parts; or none
   std::vector<std::uint32_t> tracks;
-  std::vector<Aside> asides;
-  // Of a take: its start on the source's clock. Its one track is named after the input.
+  std::vector<Spot> spots;    // one for each note, or none if the file has no bars
+  std::vector<Aside> asides;  // by time
+  // Of a take: its start on the source's clock, already added to every time. Its one track is named after the input.
   std::optional<Time> take_origin;
 
+  // Whether it is one of several pieces in its file.
   [[nodiscard]] bool is_row() const noexcept { return line != 0; }
 };
 
@@ -38,7 +47,10 @@ using RecordingSink = std::function<void(Recording&&)>;
 std::vector<Recording> read_recordings(const std::filesystem::path& file, const Warn& warn = {});
 void for_each_recording(const std::filesystem::path& file, const RecordingSink& sink, const Warn& warn = {});
 
-// A folder's MIDI files and melody tables, sorted, and InputError if it has none. Any other path stands for itself.
+// A folder's files of notes, sorted, and InputError if it has none. Any other path stands for itself.
 std::vector<std::filesystem::path> note_files_at(const std::filesystem::path& path);
+
+// Text from a file as a title: printable, on one line, and of at most 200 bytes.
+std::string title_of(std::string_view text);
 
 }  // namespace notecue

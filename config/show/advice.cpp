@@ -97,7 +97,7 @@ Remark out_of_range(const Pattern& pattern, const Show& show) {
   if (show.inputs.empty()) return std::nullopt;
   return fmt::format(
       "spans {} to {}, which fits in no input's key range, so it can never be heard whole. Widen a range",
-      pitch_name(low.pitch), pitch_name(high.pitch));
+      pitch_name(low.pitch, show.middle_c), pitch_name(high.pitch, show.middle_c));
 }
 
 Remark repeats_too_fast(const Pattern& pattern, const Show& show) {
@@ -109,7 +109,7 @@ Remark repeats_too_fast(const Pattern& pattern, const Show& show) {
     auto& previous = struck[note.pitch.number()];
     if (previous && note.onset - *previous < doubling) {
       return fmt::format("repeats {} after {:g} s, which is heard as one note. Check its durations, or lower doubling",
-                         pitch_name(note.pitch), to_seconds(note.onset - *previous));
+                         pitch_name(note.pitch, show.middle_c), to_seconds(note.onset - *previous));
     }
     previous = note.onset;
   }

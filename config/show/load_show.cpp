@@ -18,8 +18,8 @@ namespace {
 
 constexpr int format_version = 1;
 constexpr auto top_keys =
-    std::to_array<std::string_view>({"version", "defaults", "pattern", "input", "output", "cue", "scene", "server",
-                                     "events", "record", "resume_within", "state_file"});
+    std::to_array<std::string_view>({"version", "middle_c", "defaults", "pattern", "input", "output", "cue", "scene",
+                                     "server", "events", "record", "resume_within", "state_file"});
 
 // The version comes first, since a newer file's unknown keys are no slips.
 void check_top_level(const Value& root) {
@@ -48,6 +48,7 @@ Show read_show(const std::filesystem::path& file, const Warn& warn, const Overri
             .patterns = {},
             .outputs = read_outputs(root, folder, secrets),
             .server = read_server(root, folder, secrets)};
+  show.middle_c = root.middle_c();
   read_patterns(root, overrides, warn, purpose, show);
   read_scenes(root, show);
   read_housekeeping(root, folder, show);

@@ -44,6 +44,36 @@ void read_track(const Value& value, PatternSettings& settings) {
   }
 }
 
+BarRange read_bars(const Value& value) {
+  const char* wanted = R"(the first and last bar, such as "5-8" or [5, 8]; or with beats, "4:3-8:2")";
+  std::optional<BarRange> bars;
+  if (value.is_text()) {
+    bars = parse_bars(value.text());
+  } else if (const std::vector<Value> items = value.items(); !items.empty()) {
+    const auto bar = [&](std::size_t index) { return items[index].integer(0, 1'000'000); };
+    bars = BarRange{bar(0), bar(items.size() - 1)};
+    for (std::size_t index = 1; index < items.size() && items.size() > 2; ++index) {
+      if (bar(index) != bar(index - 1) + 1)
+        value.fail("these bars do not follow one another", std::string("Write ") + wanted);
+    }
+  }
+  if (!bars) value.reject(wanted);
+  if (std::pair(bars->first, bars->from_beat) > std::pair(bars->last, bars->to_beat)) {
+    value.fail("bars is the wrong way round", std::string("Write ") + wanted);
+  }
+  return *bars;
+}
+
+// A number is a voice of a score; a word says which note of each chord is heard.
+void read_voice(const Value& value, PatternSettings& settings) {
+  if (is_score_voice(value)) {
+    const auto quoted = value.is_text() ? parse_number<std::uint8_t>(value.text()) : std::nullopt;
+    settings.selection.voice = quoted && *quoted > 0 ? *quoted : static_cast<std::uint8_t>(value.integer(1, 255));
+  } else {
+    settings.options.voice = static_cast<Voice>(value.choice(voice_names));
+  }
+}
+
 // A limit that may be lifted.
 int read_semitones(const Value& value) { return value.is_infinity() ? 1'000'000 : value.integer(0, 1'000'000); }
 
@@ -84,7 +114,7 @@ constexpr auto keys = std::to_array<Key>({
      only(Model::delta_gamma, Model::indel)},
     {"alpha", [](V v, S s) { s.options.alpha = v.integer(0, max_alpha); }, only(Model::gaps)},
     {"pivot", [](V v, S s) { s.options.pivot = static_cast<Pivot>(v.choice(pivot_names)); }, only(Model::gaps)},
-    {"voice", [](V v, S s) { s.options.voice = static_cast<Voice>(v.choice(voice_names)); }, over_order},
+    {"voice", read_voice, over_order},
     {"voice_window", [](V v, S s) { s.options.voice_window = v.seconds(0, 10); }, over_order},
     {"slack", [](V v, S s) { s.options.slack = v.seconds(0, 60); }, strict_time},
     {"max_gap", [](V v, S s) { s.options.max_gap = v.is_infinity() ? never : v.seconds(0, 1e9); },
@@ -92,13 +122,16 @@ constexpr auto keys = std::to_array<Key>({
     {"rhythm", [](V v, S s) { s.rhythm = v.flag(); }},
     {"tempo", [](V v, S s) { s.tempo = v.number(1, 1000, "beats a minute"); }},
     {"track", read_track},
+    {"part", read_track},
+    {"staff", [](V v, S s) { s.selection.staff = static_cast<std::uint8_t>(v.integer(1, 255)); }},
+    {"bars", [](V v, S s) { s.selection.bars = read_bars(v); }},
     {"channel", [](V v, S s) { s.selection.channels = v.channels(); }},
 });
 
 // All models for a key that is not a pattern key.
-Models models_of(std::string_view name) {
-  const auto* key = std::ranges::find(keys, name, &Key::name);
-  return key != keys.end() ? key->models : ~0U;
+Models models_of(const Value& value) {
+  const auto* key = std::ranges::find(keys, value.key(), &Key::name);
+  return key != keys.end() && !is_score_voice(value) ? key->models : ~0U;
 }
 
 // "indel" or "edit"
@@ -123,6 +156,10 @@ const std::vector<std::string_view>& pattern_key_names() {
   return names;
 }
 
+bool is_score_voice(const Value& value) {
+  return value.key() == "voice" && (!value.is_text() || parse_number<int>(value.text()));
+}
+
 void apply_pattern_keys(const Value& table, PatternSettings& settings) {
   for (const Value& value : table.members()) {
     const auto* key = std::ranges::find(keys, value.key(), &Key::name);
@@ -132,7 +169,7 @@ void apply_pattern_keys(const Value& table, PatternSettings& settings) {
 
 void refuse_foreign_keys(const Value& table, Model written, Model chosen) {
   for (const Value& value : table.members()) {
-    const Models models = models_of(value.key());
+    const Models models = models_of(value);
     if ((models & only(written, chosen)) != 0) continue;
     throw InputError(value.place_of_key(),
                      fmt::format("{} does not apply to model {}", value.key(), in_quotes(name_of(chosen))),
@@ -159,7 +196,7 @@ void Overrides::warn_if_idle(std::span<const Pattern> patterns, const Warn& warn
   for (const Pattern& pattern : patterns) in_use |= only(pattern.options.model);
   for (const Document& setting : settings_) {
     for (const Value& value : setting.root().members()) {
-      const Models models = models_of(value.key());
+      const Models models = models_of(value);
       if (in_use == 0 || (models & in_use) != 0 || !warn) continue;
       warn(fmt::format("--set {} has no effect, since it is for model {}. Add --set model=NAME.", value.key(),
                        listed(models)));

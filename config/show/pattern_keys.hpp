@@ -16,10 +16,13 @@ struct PatternSettings {
   PatternOptions options;
   bool rhythm = true;
   double tempo = default_tempo;  // of note text
-  Selection selection;           // of a MIDI file
+  Selection selection;           // of a file
 };
 
 const std::vector<std::string_view>& pattern_key_names();
+
+// Whether it is `voice` with a number, which chooses from a score, and so applies to every model.
+bool is_score_voice(const Value& value);
 
 // Applies those of the table's keys that are pattern keys.
 void apply_pattern_keys(const Value& table, PatternSettings& settings);

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cctype>
 #include <initializer_list>
-#include <map>
 #include <unordered_map>
 
 #include "config/input_error.hpp"
+#include "config/show/pattern_files.hpp"
 #include "config/show/read_rules.hpp"
 #include "config/text.hpp"
 #include "matchers/core/tolerance.hpp"
@@ -16,7 +16,7 @@
 namespace notecue {
 namespace {
 
-constexpr auto own_keys = std::to_array<std::string_view>({"name", "notes", "file", "row"});
+constexpr auto own_keys = std::to_array<std::string_view>({"name", "notes", "file", "row", "tune"});
 
 class PatternList {
  public:
@@ -51,6 +51,7 @@ class PatternList {
   [[noreturn]] static void fail(const Pattern& pattern, const std::string& fault, const std::string& place) {
     const std::size_t split = fault.find("; ");
     std::string cure = split == std::string::npos ? "change that" : fault.substr(split + 2);
+    if (pattern.notes.size() > max_pattern_notes) cure += " (from a file, choose with bars, and part or track)";
     cure[0] = static_cast<char>(std::toupper(cure[0]));
     throw InputError(place, "pattern " + in_quotes(pattern.name) + " cannot be used: " + fault.substr(0, split), cure);
   }
@@ -66,28 +67,6 @@ Pattern pattern_of(const Recording& recording, const PatternSettings& settings, 
   return phrase_of(recording, settings.selection, place, as_played ? Time::zero() : chord_window);
 }
 
-std::string own_name(const Recording& recording) {
-  return valid_utf8(recording.is_row() ? recording.name : std::filesystem::path(recording.name).stem().string());
-}
-
-std::string own_place(const std::filesystem::path& file, const Recording& recording) {
-  return printable(file.string()) + (recording.is_row() ? ':' + std::to_string(recording.line) : "");
-}
-
-// Hands over every recording in a file or folder, with its place.
-template <class Visit>
-void for_each_at(const std::filesystem::path& path, const Warn& warn, const Visit& visit) {
-  for (const std::filesystem::path& file : note_files_at(path)) {
-    bool any = false;
-    const auto sink = [&](Recording&& recording) {
-      any = true;
-      visit(recording, own_place(file, recording));
-    };
-    for_each_recording(file, sink, warn);
-    if (!any) throw InputError(printable(file.string()), "the table has no rows", "Add a melody under its headings");
-  }
-}
-
 void refuse(const Value& table, std::initializer_list<std::string_view> keys, std::string_view source) {
   for (const std::string_view key : keys) {
     if (const auto value = table.find(key)) {
@@ -97,11 +76,33 @@ void refuse(const Value& table, std::initializer_list<std::string_view> keys, st
   }
 }
 
+void refuse_both(const Value& table, std::string_view one, std::string_view other) {
+  if (const auto value = table.find(other); value && table.find(one)) {
+    value->fail(fmt::format("this pattern has both {} and {}", one, other), "Keep one of them");
+  }
+}
+
+// The keys that choose from what only a score has.
+void refuse_score_keys(const Value& table, std::string_view source) {
+  refuse(table, {"staff"}, source);
+  if (const auto voice = table.find("voice"); voice && is_score_voice(*voice)) refuse(table, {"voice"}, source);
+}
+
+void refuse_keys_foreign_to(NoteFormat format, const Value& table) {
+  if (format == NoteFormat::table) {
+    refuse(table, {"track", "part", "channel", "bars"}, "a melody table");
+    refuse_score_keys(table, "a melody table");
+  }
+  if (format == NoteFormat::midi) refuse_score_keys(table, "a MIDI file, which has tracks and channels");
+  if (format == NoteFormat::abc) refuse(table, {"staff"}, "an ABC tune, which has voices");
+}
+
 class PatternReader {
  public:
   PatternReader(const std::filesystem::path& folder, const Overrides& overrides, const Warn& warn, Purpose purpose)
-      : folder_(folder), overrides_(overrides), warn_(warn), list_(purpose) {
+      : folder_(folder), overrides_(overrides), warn_(warn), files_(warn), list_(purpose) {
     known_keys_.insert(known_keys_.end(), pattern_key_names().begin(), pattern_key_names().end());
+    known_keys_.emplace_back("middle_c");
     known_keys_.insert(known_keys_.end(), rule_keys.begin(), rule_keys.end());
   }
 
@@ -127,17 +128,18 @@ class PatternReader {
   }
 
  private:
-  using Rows = std::multimap<std::string, Recording, std::less<>>;
-
   void read_pattern(const Value& table) {
     table.allow_only(known_keys_);
+    const int middle_c = table.middle_c();
+    refuse_both(table, "track", "part");
+    refuse_both(table, "row", "tune");
     PatternSettings settings = defaults_;
     apply_pattern_keys(table, settings);
     const Model written = settings.options.model;
     settings = overrides_.applied_to(std::move(settings));
     refuse_foreign_keys(table, written, settings.options.model);
     const auto file = table.find("file");
-    if (!file) return read_text(table, settings);
+    if (!file) return read_text(table, settings, middle_c);
     if (table.find("notes")) file->fail("this pattern has both notes and a file", "Keep one of them");
     refuse(table, {"tempo"}, "a file, which has its own");
     const auto name = table.find("name");
@@ -147,49 +149,30 @@ class PatternReader {
       file->fail("there is no file \"" + printable(path.string()) + '"',
                  "Check its path, which starts from the show file's folder");
     }
+    const auto row = table.find(table.find("row") ? "row" : "tune");
     std::size_t count = 0;
     const auto add = [&](const Recording& recording, const std::string& place) {
-      if (recording.is_row()) refuse(table, {"track", "channel"}, "a melody table");
+      refuse_keys_foreign_to(recording.format, table);
       if (name && ++count > 1) {
         name->fail("one name cannot serve the several patterns in " + in_quotes(file->text()),
-                   "Choose one (in a table, with row = \"ID\"), or remove the name so that each keeps its own");
+                   "Choose one (in a table, with row = \"ID\"; in a tunebook, with tune = \"TITLE\"), or remove the "
+                   "name so that each keeps its own");
       }
       list_.add(pattern_of(recording, settings, table.place()), name ? given_name : own_name(recording), settings,
-                recording.is_row() && !table.find("row") ? place : table.place());
+                recording.is_row() && !row ? place : table.place());
     };
-    if (const auto row = table.find("row")) return add(find_row(table, path, *row), "");
-    for_each_at(path, warn_, add);
+    if (row) return add(files_.piece(path, *row), "");
+    files_.for_each_at(path, add);
   }
 
-  void read_text(const Value& table, const PatternSettings& settings) {
+  void read_text(const Value& table, const PatternSettings& settings, int middle_c) {
     const Value notes = table.require("notes", R"("C4 E4 G4 C5", or file = "theme.mid")");
     if (!notes.is_text()) notes.reject("them as one text, such as \"C4 E4 G4 C5\"");
-    refuse(table, {"track", "row"}, "notes");
+    refuse(table, {"track", "part", "bars", "row", "tune"}, "notes");
+    refuse_score_keys(table, "notes");
     const auto locate = [&](std::string_view token) { return notes.place_of(token); };
-    Pattern pattern = parse_note_text(notes.text(), settings.tempo, locate, warn_);
+    Pattern pattern = parse_note_text(notes.text(), settings.tempo, locate, warn_, middle_c);
     list_.add(std::move(pattern), table.require("name", "\"opening\"").name(), settings, table.place());
-  }
-
-  // Each table is read once, however many patterns choose from it.
-  const Recording& find_row(const Value& table, const std::filesystem::path& path, const Value& row) {
-    const auto [entry, is_new] = tables_.try_emplace(path.native());
-    Rows& rows = entry->second;
-    if (is_new) {
-      for_each_at(path, warn_, [&](const Recording& recording, const std::string& /*place*/) {
-        if (!recording.is_row()) refuse(table, {"row"}, "a MIDI file");
-        rows.emplace(own_name(recording), recording);
-      });
-    }
-    const std::string id = row.is_integer() ? std::to_string(row.integer(0, 1'000'000'000)) : row.name();
-    const std::string table_name = in_quotes(path.filename().string());
-    const auto [first, end] = rows.equal_range(id);
-    if (first == end) {
-      std::vector<std::string_view> ids;
-      for (const auto& known : rows) ids.emplace_back(known.first);
-      row.fail(table_name + " has no row with the id " + in_quotes(id), suggestion(id, ids));
-    }
-    if (std::next(first) != end) row.fail(table_name + " has several rows " + in_quotes(id), "Give each its own id");
-    return first->second;
   }
 
   const std::filesystem::path& folder_;
@@ -197,7 +180,7 @@ class PatternReader {
   const Warn& warn_;
   std::vector<std::string_view> known_keys_{own_keys.begin(), own_keys.end()};
   PatternSettings defaults_;
-  std::unordered_map<std::string, Rows> tables_;  // by path
+  PatternFiles files_;
   PatternList list_;
 };
 
@@ -214,7 +197,7 @@ std::vector<Pattern> load_patterns(std::span<const std::filesystem::path> paths,
   const PatternSettings chosen = overrides.applied_to({});
   PatternList list(purpose);
   for (const std::filesystem::path& path : paths) {
-    for_each_at(path, warn, [&](const Recording& recording, const std::string& place) {
+    PatternFiles(warn).for_each_at(path, [&](const Recording& recording, const std::string& place) {
       list.add(pattern_of(recording, chosen, place), own_name(recording), chosen, place);
     });
   }

@@ -14,7 +14,8 @@ namespace notecue {
 // Adds the [defaults] and [[pattern]] tables, and their rules, to a show that has its file and inputs.
 void read_patterns(const Value& root, const Overrides& overrides, const Warn& warn, Purpose purpose, Show& show);
 
-// MIDI files, named after their stems; melody tables, a pattern a row; and folders of both. `settings` are KEY=VALUE.
+// Files and folders of notes: a pattern for each file, named after its stem, or for each row or tune of one that has
+// several. `settings` are KEY=VALUE.
 std::vector<Pattern> load_patterns(std::span<const std::filesystem::path> paths, const Warn& warn = {},
                                    std::span<const std::string> settings = {}, Purpose purpose = Purpose::cues);
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "config/formats/midi_file.hpp"
 #include "config/formats/pitch_name.hpp"
@@ -36,6 +37,9 @@ struct ValueAccess {
 
   static Value item(Value list, const toml::node& node) {
     list.node_ = &node;
+    if (const toml::table* table = node.as_table(); table != nullptr && table->contains("middle_c")) {
+      list.middle_c_ = table->get("middle_c");
+    }
     return list;
   }
 
@@ -70,6 +74,8 @@ double number_of(const toml::node& node) {
 const char* syntax_cure(std::string_view description) {
   const auto mentions = [&](std::string_view words) { return description.find(words) != std::string_view::npos; };
   if (mentions("utf-8")) return "Save the file as UTF-8";
+  if (mentions("after '\\r'")) return "Save the file with Unix or Windows line ends, not those of old Macs";
+  if (mentions("\\u00A0")) return "That is a no-break space, as in text from a web page: type an ordinary one";
   if (mentions("escape sequence")) return "Use forward slashes, or put text with backslashes in 'single quotes'";
   if (mentions("table header") && mentions("redefine")) {
     return "Write [defaults] and [server] once, and every [[pattern]], [[input]], [[output]] and [[cue]] in double "
@@ -134,6 +140,7 @@ Document Document::of_setting(std::string_view setting) {
 Value Document::root() const {
   Value value;
   value.document_ = contents_.get();
+  value.middle_c_ = std::as_const(contents_->root)["defaults"]["middle_c"].node();
   return ValueAccess::item(value, contents_->root);
 }
 
@@ -214,9 +221,19 @@ std::size_t Value::choice(std::span<const std::string_view> choices) const {
 
 Pitch Value::pitch() const {
   if (!is_text()) return Pitch(integer(0, Pitch::count - 1));
-  const auto pitch = parse_pitch(trimmed(text()));
-  if (!pitch) fail(in_quotes(text()) + " is not a note", pitch_cure);
+  const auto pitch = parse_pitch(trimmed(text()), middle_c());
+  if (!pitch) fail(in_quotes(text()) + " is not a note", pitch_cure(trimmed(text()), middle_c()));
   return *pitch;
+}
+
+int Value::middle_c() const {
+  if (middle_c_ == nullptr) return usual_middle_c;
+  Value value = ValueAccess::item(*this, *static_cast<const toml::node*>(middle_c_));
+  value.key_ = "middle_c";
+  const std::string name = value.is_text() ? lower_case(trimmed(value.text())) : "";
+  if (name != "c3" && name != "c4" && name != "c5")
+    value.reject(R"(what your software calls MIDI note 60: "C3", "C4" or "C5")");
+  return name[1] - '0';
 }
 
 ChannelSet Value::channels() const {

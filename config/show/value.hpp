@@ -61,6 +61,8 @@ class Value {
   // The index of the text among `choices`, in either case.
   [[nodiscard]] std::size_t choice(std::span<const std::string_view> choices) const;
   [[nodiscard]] Pitch pitch() const;
+  // The octave number of MIDI key 60, by the `middle_c` of the nearest table around it, or else of [defaults].
+  [[nodiscard]] int middle_c() const;
   // A channel, a list of them, or "all".
   [[nodiscard]] ChannelSet channels() const;
   // The items of a list; any other value is its own one item.
@@ -86,6 +88,7 @@ class Value {
   const void* node_ = nullptr;
   const void* key_node_ = nullptr;
   std::string_view key_;
+  const void* middle_c_ = nullptr;  // that key's node
 };
 
 }  // namespace notecue

@@ -59,7 +59,7 @@ void print_json(const Show& show) {
       json.flag("transpose", transpose == Transpose::any);
     }
     if (pattern.options.model == Model::follow) json.number("chance_an_hour", follow::chance_triggers_an_hour(pattern));
-    print(json.text("outline", outline_of(pattern)).line());
+    print(json.text("outline", outline_of(pattern, max_pattern_notes, show.middle_c)).line());
   }
   for (const OutputConfig& output : show.outputs) {
     print(line_of_kind("output").text("name", output.name).text("to", to_string(output.target)).line());
@@ -70,12 +70,12 @@ void print_json(const Show& show) {
   if (show.server.listen) print(line_of_kind("server").text("listen", to_string(*show.server.listen)).line());
 }
 
-std::string filter_text(const NoteFilter& filter) {
+std::string filter_text(const NoteFilter& filter, int middle_c) {
   const NoteFilter usual;
   std::string text;
   if (filter.channels != usual.channels) text += "; channel " + channels_text(filter.channels);
   if (filter.lowest != usual.lowest || filter.highest != usual.highest) {
-    text += fmt::format("; {} to {}", pitch_name(filter.lowest), pitch_name(filter.highest));
+    text += fmt::format("; {} to {}", pitch_name(filter.lowest, middle_c), pitch_name(filter.highest, middle_c));
   }
   if (filter.min_velocity != usual.min_velocity) text += fmt::format("; velocity from {}", filter.min_velocity);
   return text;
@@ -88,14 +88,14 @@ std::string chance_text(const Pattern& pattern) {
   return fmt::format("; about {:.{}f} false triggers an hour", rate, rate < 0.1 ? 2 : rate < 2 ? 1 : 0);
 }
 
-std::string pattern_text(const Pattern& pattern) {
+std::string pattern_text(const Pattern& pattern, int middle_c) {
   const Transpose transpose = pattern.options.transpose;
   const Time length = pattern.notes.back().onset;
   std::string timing = pattern.has_rhythm ? fmt::format("over {:.2f} s", to_seconds(length)) : "in any rhythm";
   if (length == Time::zero()) timing = "together";
   const char* keys = transpose == Transpose::any ? "any key" : transpose == Transpose::none ? "this key" : "any octave";
   return fmt::format("{} {}, in {} ({}): {}{}", count_of(pattern.notes.size(), "note"), timing, keys,
-                     name_of(pattern.options.model), outline_of(pattern, steps_shown), chance_text(pattern));
+                     name_of(pattern.options.model), outline_of(pattern, steps_shown, middle_c), chance_text(pattern));
 }
 
 void print_text(const Show& show) {
@@ -103,8 +103,8 @@ void print_text(const Show& show) {
     print(fmt::format("{:8} {:16} {}\n", kind, printable(name), printable(text)));
   };
   for (const InputConfig& input : show.inputs)
-    row("input", input.name, to_string(input.source) + filter_text(input.filter));
-  for (const Pattern& pattern : show.patterns) row("pattern", pattern.name, pattern_text(pattern));
+    row("input", input.name, to_string(input.source) + filter_text(input.filter, show.middle_c));
+  for (const Pattern& pattern : show.patterns) row("pattern", pattern.name, pattern_text(pattern, show.middle_c));
   for (const OutputConfig& output : show.outputs) row("output", output.name, to_string(output.target));
   for (const SceneConfig& scene : show.scenes)
     row("scene", scene.name, "arms " + count_of(scene.patterns.size(), "pattern"));

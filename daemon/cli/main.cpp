@@ -10,6 +10,7 @@
 #include "daemon/cli/check.hpp"
 #include "daemon/cli/ctl.hpp"
 #include "daemon/cli/exit_status.hpp"
+#include "daemon/cli/init.hpp"
 #include "daemon/cli/notes.hpp"
 #include "daemon/cli/ports.hpp"
 #include "daemon/cli/print.hpp"
@@ -47,7 +48,7 @@ class CommandLine {
 
   int run(int argc, char** argv) {
     app_.footer(
-        "Start with `notecue ports` to find your instrument, `notecue check show.toml` to try a show file,\n"
+        "Start with `notecue init` to write a show for your instrument, `notecue check show.toml` to try it,\n"
         "and `notecue run show.toml` to play it. `notecue COMMAND --help` has examples.\n"
         "Exit status: 0 done, 1 failed while running, 2 bad usage or bad input.");
     if (argc > 1 && argv[1][0] != '-') check_command_name(argv[1]);
@@ -87,9 +88,10 @@ void add_scan(CommandLine& line) {
                                    "  notecue scan -p theme.mid take1.mid take2.mid\n"
                                    "  notecue scan -c show.toml --set sensitivity=0.7 rehearsal.mid\n"
                                    "  notecue scan --json -p themes/ tunes.tsv");
-  flags.add_option("FILE", options.files, "MIDI files, melody tables, or folders of them")->type_name("")->required();
-  auto* patterns =
-      flags.add_option("-p,--pattern", options.patterns, "A MIDI file, melody table or folder; repeatable");
+  flags.add_option("FILE", options.files, "MIDI, MusicXML, ABC or melody tables, or folders of them")
+      ->type_name("")
+      ->required();
+  auto* patterns = flags.add_option("-p,--pattern", options.patterns, "A file or folder in those formats; repeatable");
   patterns->type_name("PATH")->allow_extra_args(false);
   auto* show = flags.add_option("-c,--config", options.show, "Take the patterns, cues and scenes from a show file");
   show->type_name("SHOW")->excludes(patterns);
@@ -122,7 +124,7 @@ void add_notes(CommandLine& line) {
                                    "Examples:\n"
                                    "  notecue notes take.mid\n"
                                    "  notecue notes --json tunes.tsv");
-  flags.add_option("FILE", options.file, "A MIDI file or melody table")->type_name("")->required();
+  flags.add_option("FILE", options.file, "A MIDI, MusicXML or ABC file, or a melody table")->type_name("")->required();
 }
 
 void add_repeats(CommandLine& line) {
@@ -163,6 +165,15 @@ void add_run(CommandLine& line) {
                "  notecue run --json show.toml > events.jsonl");
   flags.add_option("SHOW", options.show, "The show file")->type_name("")->required();
   flags.add_flag("--fresh", options.fresh, "Start from the beginning, also after a crash");
+}
+
+void add_init(CommandLine& line) {
+  auto [flags, options] = line.add("init", init_command, "Write a first show for the MIDI ports that it finds",
+                                   "It never replaces a file.\n"
+                                   "Examples:\n"
+                                   "  notecue init\n"
+                                   "  notecue init tour.toml");
+  flags.add_option("SHOW", options.show, "The file to make")->type_name("")->capture_default_str();
 }
 
 void add_ports(CommandLine& line) {
@@ -215,6 +226,7 @@ void add_ctl(CommandLine& line) {
 
 int run_program(int argc, char** argv) {
   CommandLine line;
+  add_init(line);
   add_run(line);
   add_scan(line);
   add_check(line);

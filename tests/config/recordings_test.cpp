@@ -31,8 +31,9 @@ struct Reading {
 
 Reading read_midi(const std::string& bytes) {
   Reading reading;
-  const MidiFile file = parse_midi_file(bytes, "x.mid", [&](std::string_view message) { reading.warnings += message; });
-  for (const TrackNote& entry : file.notes) reading.add(entry.note);
+  const Recording file =
+      parse_midi_file(bytes, "x.mid", [&](std::string_view message) { reading.warnings += message; });
+  for (const Note& note : file.notes) reading.add(note);
   return reading;
 }
 
@@ -153,7 +154,7 @@ TEST_CASE("at one time come releases, then strikes by pitch and channel, then re
   const auto file = midi_header(1, 2, 96) + midi_track("00 90 43 64  60 90 43 64  00 80 43 00  00 91 3C 64") +
                     midi_track("60 90 3C 64  00 90 30 64  00 80 30 00");
   std::string order;
-  for (const auto& [note, track] : parse_midi_file(file, "x.mid").notes) {
+  for (const Note& note : parse_midi_file(file, "x.mid").notes) {
     order += (note.is_release() ? "-" : "+") + std::to_string(note.pitch.number()) + "/" +
              std::to_string(note.channel) + " ";
   }
@@ -172,13 +173,14 @@ TEST_CASE("a randomly damaged MIDI file is refused or gives sound notes") {
       const std::size_t at = random() % bytes.size();
       bytes.replace(at, random() % 20 == 0 ? bytes.size() : random() % 2, random() % 2, static_cast<char>(random()));
     }
-    MidiFile file;
+    Recording file;
     if (error_of([&] { file = parse_midi_file(bytes, "x.mid"); }) != "no error") continue;
     ++read;
     Time previous{};
-    for (const auto& [note, track] : file.notes) {
+    for (std::size_t index = 0; index < file.notes.size(); ++index) {
+      const Note& note = file.notes[index];
       const bool sound = note.time >= previous && note.velocity < 128 && note.channel >= 1 && note.channel <= 16 &&
-                         track < file.track_names.size();
+                         file.tracks[index] < file.track_names.size();
       if (!sound) FAIL("trial " << trial);
       previous = note.time;
     }
@@ -225,6 +227,9 @@ TEST_CASE("a melody table reads the same however it was saved") {
       {"t.csv",
        "\"id\",\"group\",\"pitches\",\"onsets\",title\n\"a\",g,\"60 62 64\",0 480 720,\"x, \"\"y\"\"\nz\"\nb,,67 "
        "65,\n"},
+      {"t.tsv",
+       "id\tgroup\tpitches\tonsets\na\tg\tc4, D4,\u00A0E4\t0, 480, 720\nb\t\t67\u00A0"
+       "65\n"},
       {"t.tsv", "id;group;pitches;onsets\na;g;60 62 64;0 480 720\nb;;67 65;\n"},
       {"t.tsv", "id\ttitle\tgroup\tpitches\tonsets\na\t\"open\tg\t60 62 64\t0 480 720\nb\tshut\"\t\t67 65\n"},
   }));

@@ -8,7 +8,11 @@
 #include <cstdlib>
 
 #include "config/formats/read_file.hpp"
+#include "config/show/address.hpp"
+#include "config/show/load_show.hpp"
 #include "config/text.hpp"
+#include "daemon/cli/init.hpp"
+#include "daemon/inputs/port_choice.hpp"
 #include "daemon/outputs/event_json.hpp"
 #include "tests/support/midi_bytes.hpp"
 #include "tests/support/paths.hpp"
@@ -316,6 +320,50 @@ TEST_CASE("scan loses no match when there are more than it holds at once, and st
   const Outcome cut_short = desk.run(scan + " long.mid | head -1");
   CHECK(cut_short.status == 0);
   CHECK(cut_short.err.empty());
+}
+
+TEST_CASE("init writes a show that passes check without a warning, and never replaces a file") {
+  const Desk desk;
+  CHECK(desk.values("warnings", "notecue init >/dev/null && notecue check --json show.toml") == "0");
+  const std::filesystem::path show = desk.write("show.toml", "mine");
+  const Outcome again = desk.run("notecue init");
+  CHECK(again.status == 2);
+  CHECK_THAT(again.err, Contains("show.toml: it already exists"));
+  CHECK(read_file(show) == "mine");
+  CHECK(desk.run("ln -s absent link.toml; notecue init link.toml").status == 2);
+  CHECK_FALSE(exists(desk.path() / "absent"));
+}
+
+TEST_CASE("init's show chooses the first port of each instrument, by a name without numbers that change") {
+  const auto chosen_from = [](const std::vector<MidiPort>& ports) {
+    const Scratch scratch;
+    std::string chosen;
+    for (const InputConfig& input :
+         load_show(scratch.write("show.toml", starter_show({true, ports, ports}).text)).inputs) {
+      const auto* wanted = std::get_if<MidiPortSource>(&input.source);
+      chosen += wanted == nullptr ? to_string(input.source)
+                                  : fmt::format("{}={};", wanted->name, choose_port(*wanted, ports, {}) - ports.data());
+    }
+    return chosen;
+  };
+  const auto alsa = [](const char* name) { return MidiPort{MidiApi::alsa, name, {}}; };
+  const MidiPort through = alsa("Midi Through:Midi Through Port-0 14:0");
+  const MidiPort bridged{MidiApi::jack, "a2j:Key [20] (capture): Key MIDI 1", {}};
+  CHECK(chosen_from({through, alsa("notecue:in 128:0")}) == "virtual:in");
+  CHECK(chosen_from({through, alsa("Key:Key 1 20:0"), alsa("Key:Key DAW 20:1"), alsa("Key:Key 1 24:0"), bridged}) ==
+        "Key:Key 1=1;Key:Key 1=3;");
+  CHECK(chosen_from({bridged, {MidiApi::jack, "system:midi_capture_2", {"alsa_pcm:Pad/midi_1"}}}) ==
+        "Key MIDI 1=0;alsa_pcm:Pad/midi_1=1;");
+  CHECK(chosen_from({alsa("\"A\\B\" Fl\xF6te\n:x 20:0")}) == "\"A\\B\" Fl=0;");
+}
+
+TEST_CASE("a tunebook's tunes serve as patterns and as recordings") {
+  const Desk desk;
+  desk.write("book.abc", "X:1\nT:Theme\nL:1/8\nK:Bb\nC2 GF E2 B3 D|\n\nX:2\nT:Scale\nK:C\nCDEF GABc|\n");
+  CHECK(desk.values("pattern", "notecue scan --json -p book.abc take.mid") == "Theme Theme");
+  CHECK(desk.values("source", "notecue scan --json -p themes book.abc") == "Theme");
+  CHECK_THAT(desk.run("notecue notes book.abc").out,
+             Contains("Scale\n") && Contains("bar:beat") && Contains("1:2.5\n"));
 }
 
 }  // namespace

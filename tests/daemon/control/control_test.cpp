@@ -277,9 +277,9 @@ TEST_CASE("A take keeps every message's time and place, and is readable wherever
   const std::string bytes = read_file(file);
   for (std::size_t size = earlier.size(); size <= bytes.size(); ++size) {
     for (const std::string& head : {earlier, bytes}) {
-      const MidiFile cut = parse_midi_file(head.substr(0, 22) + bytes.substr(22, size - 22), "cut");
+      const Recording cut = parse_midi_file(head.substr(0, 22) + bytes.substr(22, size - 22), "cut");
       REQUIRE(cut.notes.size() >= 200);
-      REQUIRE(cut.notes.back().note == items[cut.notes.size() - 1].message.note());
+      REQUIRE(cut.notes.back() == items[cut.notes.size() - 1].message.note());
     }
   }
 }
