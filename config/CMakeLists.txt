@@ -1,9 +1,10 @@
 find_package(pugixml REQUIRED)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(notecue_config STATIC ${sources})
 target_link_libraries(notecue_config PUBLIC notecue::matchers fmt::fmt 
                                      PRIVATE nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus pugixml::pugixml
-                                             PkgConfig::libzip)
+                                             PkgConfig::libzip PkgConfig::xxhash)
 notecue_unite_folders(notecue_config)

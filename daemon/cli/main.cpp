@@ -10,6 +10,8 @@
 #include "daemon/cli/check.hpp"
 #include "daemon/cli/ctl.hpp"
 #include "daemon/cli/exit_status.hpp"
+#include "daemon/cli/identify.hpp"
+#include "daemon/cli/index.hpp"
 #include "daemon/cli/init.hpp"
 #include "daemon/cli/notes.hpp"
 #include "daemon/cli/ports.hpp"
@@ -176,6 +178,29 @@ void add_init(CommandLine& line) {
   flags.add_option("SHOW", options.show, "The file to make")->type_name("")->capture_default_str();
 }
 
+void add_index(CommandLine& line) {
+  auto [flags, options] = line.add("index", index_command, "Build a library of pieces",
+                                   "A file that cannot be read is named and skipped.\n"
+                                   "Example:\n"
+                                   "  notecue index -o tunes.lib midi/ tunes.tsv");
+  flags.add_option("PATH", options.paths, "Files of notes, or folders to search for them")->type_name("")->required();
+  flags.add_option("-o,--output", options.library, "The library to write or replace")->type_name("LIB")->required();
+}
+
+void add_identify(CommandLine& line) {
+  auto [flags, options] =
+      line.add("identify", identify_command, "Rank a library's pieces for a melody", identify_help().c_str());
+  flags.add_option("LIB", options.library, "A library from `notecue index`")->type_name("")->required();
+  flags.add_option("QUERY", options.queries, "Files of notes, folders of them, or note text")
+      ->type_name("")
+      ->required();
+  flags.add_option("-m,--method", options.method, "One of the methods below")->type_name("M");
+  flags.add_option("--intervals", options.intervals, "chromatic (the default) or diatonic")->type_name("KIND");
+  flags.add_option("-n,--top", options.top, "List at most so many pieces (default: 10)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 100'000).description(""));
+}
+
 void add_ports(CommandLine& line) {
   line.add("ports", ports_command, "List the MIDI ports of ALSA and JACK", "Example:\n  notecue ports");
 }
@@ -231,6 +256,8 @@ int run_program(int argc, char** argv) {
   add_scan(line);
   add_check(line);
   add_notes(line);
+  add_index(line);
+  add_identify(line);
   add_repeats(line);
   add_ports(line);
   add_watch(line);

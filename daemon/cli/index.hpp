@@ -1,0 +1,15 @@
+#pragma once
+#include <string>
+#include <vector>
+
+namespace notecue {
+
+struct IndexOptions {
+  std::string library;
+  std::vector<std::string> paths;
+  bool json = false;
+};
+
+int index_command(const IndexOptions& options);
+
+}  // namespace notecue

@@ -1,0 +1,29 @@
+#include "matchers/identify/method.hpp"
+
+#include <algorithm>
+
+#include "matchers/identify/seed_and_align.hpp"
+
+namespace notecue::identify {
+
+std::span<const MethodEntry> methods() {
+  static const std::vector<MethodEntry> all{
+      {"default", "index lookup, then alignment by pitch and rhythm", make_seed_and_align, false},
+  };
+  return all;
+}
+
+const MethodEntry* method_named(std::string_view name) {
+  const auto found = std::ranges::find(methods(), name, &MethodEntry::name);
+  return found == methods().end() ? nullptr : &*found;
+}
+
+void keep_best(std::vector<Result>& results, std::size_t top) {
+  top = std::min(top, results.size());
+  std::partial_sort(
+      results.begin(), results.begin() + static_cast<std::ptrdiff_t>(top), results.end(),
+      [](const Result& a, const Result& b) { return a.score != b.score ? a.score > b.score : a.piece < b.piece; });
+  results.resize(top);
+}
+
+}  // namespace notecue::identify
