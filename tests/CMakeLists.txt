@@ -11,7 +11,7 @@ set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "NOTECUE_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";NOTECUE_PROGRAM=\"${PROJECT_BINARY_DIR}/notecue\"")
 
 # Unoptimised, its brute force takes minutes under the sanitizers.
-set_source_files_properties(oracles/models.cpp PROPERTIES COMPILE_OPTIONS -O2)
+set_source_files_properties(oracles/models.cpp oracles/similarity.cpp PROPERTIES COMPILE_OPTIONS -O2)
 
 add_library(test_main OBJECT support/main.cpp support/allocations.cpp)
 target_link_libraries(test_main PUBLIC Catch2::Catch2 test_support)
