@@ -1,0 +1,138 @@
+// What the running program takes of a small box: resident memory, and the processor while nothing is played.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "tests/bench/bench.hpp"
+#include "tests/bench/live_rig.hpp"
+#include "tests/bench/summary.hpp"
+#include "tests/support/midi_bytes.hpp"
+#include "tests/support/paths.hpp"
+
+namespace notecue::bench {
+namespace {
+using namespace std::chrono_literals;
+
+double megabytes(const RunningShow& show, const std::string& name = "VmRSS") {
+  return show.status_figure(name) * 1024 / 1e6;
+}
+
+std::int64_t notes_heard_by(RunningShow& show) {
+  const std::string status = show.control("status");
+  const std::string key = R"("counts":{"notes":)";
+  return std::stoll(status.substr(status.find(key) + key.size()));
+}
+
+template <class Work>
+double seconds_for(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+// A cue for each pattern, as a show has.
+std::string cue_tables(std::span<const Pattern> patterns) {
+  std::string text;
+  for (const Pattern& pattern : patterns) {
+    text += fmt::format("[[cue]]\non = '{0}'\nsend = {{ output = 'out', address = '/cue/{0}' }}\n", pattern.name);
+  }
+  return text;
+}
+
+void weigh_show(std::size_t count, bool with_cues, double most_megabytes) {
+  const std::vector<Pattern> patterns = phrases(count, 16);
+  const test::UdpPeer peer;
+  const std::uint16_t port = test::free_port(SOCK_DGRAM);
+  const std::string text = loopback_tables(port, peer.port()) + server_table + pattern_tables(patterns) +
+                           (with_cues ? cue_tables(patterns) : "");
+  RunningShow show(text);
+  const double to_start = show.processor_seconds();
+  const double at_start = megabytes(show);
+  const double peak_at_start = megabytes(show, "VmHWM");
+  const auto start = std::chrono::steady_clock::now();
+  constexpr int haste = 4;
+  for (const Note& note : Recital(0, 8s, patterns).notes) {
+    std::this_thread::sleep_until(start + note.time / haste);
+    send_note(peer, port, note);
+  }
+  const double played = megabytes(show);
+  constexpr int reloads = 3;
+  for (int done = 0; done < reloads; ++done) show.control("reload");
+  const double reloaded = megabytes(show);
+  const std::string what = fmt::format("{} patterns{}", count, with_cues ? ", a cue each" : "");
+  fmt::print("| {} | {} | {} | {} | {} | {} | {} | {} |\n", what, duration_text(to_start), figure(at_start),
+             figure(played), figure(reloaded), figure(megabytes(show, "RssAnon")), figure(peak_at_start),
+             figure(megabytes(show, "VmHWM")));
+  if (most_megabytes == 0) return;
+  const double most = std::max({at_start, played, reloaded});
+  add_row({"Resident memory, " + what, figure(most) + " MB", "", "", fmt::format("under {} MB", most_megabytes),
+           met_if(most < most_megabytes)});
+}
+
+// Eight inputs loop a file as fast as the daemon can take it, while it records, sends and has a subscriber.
+void soak(const std::vector<Pattern>& patterns) {
+  constexpr std::int64_t notes = 10'000'000;
+  std::vector<test::Strike> strikes;
+  for (const Note& note : Recital(1, 180s, patterns).notes) {
+    if (!note.is_release()) strikes.push_back({static_cast<int>(note.time / 1ms), note.pitch.number()});
+  }
+  const test::Scratch scratch;
+  const std::string take = scratch.write("take.mid", test::midi_file_of({strikes}));
+  const test::UdpPeer peer;
+  std::string text = loopback_tables(test::free_port(SOCK_DGRAM), peer.port()) + server_table +
+                     "[record]\nmax_megabytes = 20\n" + pattern_tables(patterns);
+  for (int input = 0; input < 8; ++input) {
+    text += fmt::format("[[input]]\nname = 'file {}'\nfrom = 'file:{}'\nloop = true\nspeed = 10000\n", input, take);
+  }
+  RunningShow show(text);
+  test::Background watcher({test::program(), "watch", "--json", show.server_address()});
+  const auto megabytes_after = [&](std::int64_t count) {
+    while (notes_heard_by(show) < count) {
+      for (int turn = 0; turn < 50; ++turn) {
+        show.discard_output();
+        watcher.discard_output();
+        std::this_thread::sleep_for(2ms);
+      }
+    }
+    return megabytes(show);
+  };
+  fmt::print("\nMB after each million notes:");
+  std::vector<double> sizes;
+  for (std::int64_t count = notes / 10; count <= notes; count += notes / 10) {
+    fmt::print(" {:.2f}", sizes.emplace_back(megabytes_after(count)));
+  }
+  fmt::print("\n{}", show.control("status"));
+  const double growth = sizes.back() - sizes.front();
+  add_row({"Resident memory, from 1 to 10 million notes", fmt::format("{:+.2f} MB", growth), "", "",
+           "flat (under 0.5 MB more)", met_if(growth < 0.5)});
+}
+
+void measure_memory() {
+  fmt::print(
+      "| Show | Processor time to start | MB at the start | After notes | After reloads | Of which private | "
+      "Peak while starting | Peak while reloading |\n|---|---|---|---|---|---|---|---|\n");
+  weigh_show(100, false, 16);
+  weigh_show(1000, false, 0);
+  weigh_show(10'000, false, 64);
+  weigh_show(10'000, true, 64);
+
+  const std::vector<Pattern> patterns = phrases(100, 16);
+  const test::UdpPeer peer;
+  const RunningShow idle(loopback_tables(test::free_port(SOCK_DGRAM), peer.port()) + server_table + "[record]\n" +
+                         pattern_tables(patterns));
+  std::this_thread::sleep_for(200ms);
+  const double used_before = idle.processor_seconds();
+  const double sleeps_before = idle.sleeps();
+  const double seconds = seconds_for([&] { soak(patterns); });
+  const double percent = 100 * (idle.processor_seconds() - used_before) / seconds;
+  add_row({"Idle",
+           fmt::format("{}% of a core, {} wake-ups a second", figure(percent),
+                       figure((idle.sleeps() - sleeps_before) / seconds)),
+           "", "", "no busy waiting (under 0.1%)", met_if(percent < 0.1)});
+}
+
+const Registration memory_benchmark("memory", "the running program's memory, and its cost when idle", measure_memory);
+
+}  // namespace
+}  // namespace notecue::bench
