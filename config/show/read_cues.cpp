@@ -13,12 +13,12 @@ namespace {
 constexpr auto cue_keys = std::to_array<std::string_view>(
     {"name", "on", "send", "max_age", "cooldown", "once", "every", "scene", "goto", "group", "wait"});
 
-std::vector<PatternId> read_on(const Value& table, const Show& show) {
+std::vector<PatternId> read_on(const Value& table, const NameIndex<Pattern>& patterns) {
   const Value on = table.require("on", "\"NAME OF A PATTERN\"");
   if (on.items().empty()) on.reject("the name of a pattern, or a list of names");
   std::vector<PatternId> ids;
   for (const Value& item : on.items()) {
-    const auto id = static_cast<PatternId>(index_named(item, show.patterns, "pattern"));
+    const auto id = static_cast<PatternId>(patterns.of(item));
     if (std::ranges::count(ids, id) == 0) ids.push_back(id);
   }
   return ids;
@@ -27,8 +27,9 @@ std::vector<PatternId> read_on(const Value& table, const Show& show) {
 }  // namespace
 
 void read_cues(const Value& root, Show& show) {
+  const NameIndex patterns(show.patterns, "pattern");
   const auto read = [&](const Value& table, CueConfig& cue) {
-    cue.on = read_on(table, show);
+    cue.on = read_on(table, patterns);
     read_cue_rules(table, show, cue);
     cue.sends = read_cue_sends(table, show.outputs);
   };

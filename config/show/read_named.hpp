@@ -2,11 +2,12 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <unordered_map>
 
 #include "config/show/value.hpp"
 #include "config/text.hpp"
 
-// Tables that have names, and the keys that refer to them. Both calls throw InputError.
+// Tables that have names, and the keys that refer to them. All calls throw InputError.
 namespace notecue {
 
 // Reads each [[kind]] table and names it. A name that was written must be unique; a default one gets a number.
@@ -30,11 +31,13 @@ std::vector<Config> read_named(const Value& show, std::string_view kind, std::sp
           "Rename one of them");
     }
   }
+  std::map<std::string, int> last_numbers;
   for (Config& config : configs) {
     if (!config.name.empty()) continue;
     config.name = default_name(config);
-    for (int number = 2; !places.emplace(config.name, config.place).second; ++number) {
-      config.name = fmt::format("{} {}", default_name(config), number);
+    int& number = last_numbers.try_emplace(config.name, 1).first->second;
+    while (!places.emplace(config.name, config.place).second) {
+      config.name = fmt::format("{} {}", default_name(config), ++number);
     }
   }
   return configs;
@@ -51,5 +54,24 @@ std::size_t index_named(const Value& name, const Configs& configs, std::string_v
   name.fail(fmt::format("there is no {} named {}", kind, in_quotes(name.text())),
             names.empty() ? fmt::format("Add the [[{}]] with that name", kind) : suggestion(name.text(), names));
 }
+
+// The same for many look-ups among many tables, which must outlive it.
+template <class Config>
+class NameIndex {
+ public:
+  NameIndex(const std::vector<Config>& configs, std::string_view kind) : configs_(configs), kind_(kind) {
+    for (const Config& config : configs) indices_.emplace(config.name, &config - configs.data());
+  }
+
+  [[nodiscard]] std::size_t of(const Value& name) const {
+    const auto found = indices_.find(name.text());
+    return found != indices_.end() ? found->second : index_named(name, configs_, kind_);
+  }
+
+ private:
+  const std::vector<Config>& configs_;
+  std::string_view kind_;
+  std::unordered_map<std::string_view, std::size_t> indices_;
+};
 
 }  // namespace notecue

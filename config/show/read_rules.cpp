@@ -73,10 +73,11 @@ void apply_rule_keys(const Value& table, std::span<const InputConfig> inputs, Pa
 
 void read_scenes(const Value& root, Show& show) {
   std::vector<SceneConfig> earlier;
+  const NameIndex known(show.patterns, "pattern");
   const auto read = [&](const Value& table, SceneConfig& scene) {
     scene.name = table.require("name", "\"act 1\"").name();
     if (const auto patterns = table.find("patterns")) {
-      for (const Value& name : patterns->items()) scene.patterns.push_back(index_named(name, show.patterns, "pattern"));
+      for (const Value& name : patterns->items()) scene.patterns.push_back(known.of(name));
     }
     if (const auto program = table.find("program")) scene.program = program->integer(0, 127);
     scene.pedal = read_controller(table, "pedal");
