@@ -1,4 +1,3 @@
-#include <curl/curl.h>
 #include <fmt/core.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -7,6 +6,7 @@
 
 #include "config/show/address.hpp"
 #include "config/text.hpp"
+#include "daemon/outputs/curl_library.hpp"
 #include "daemon/outputs/host_lookup.hpp"
 #include "daemon/outputs/link.hpp"
 #include "daemon/system/clock.hpp"
@@ -26,14 +26,14 @@ long milliseconds_in(Time span) {
 class TextList {
  public:
   void add(const std::string& text) {
-    curl_slist* longer = curl_slist_append(list_.get(), text.c_str());
+    curl_slist* longer = curl().slist_append(list_.get(), text.c_str());
     if (longer == nullptr) throw std::bad_alloc();
     if (!list_) list_.reset(longer);
   }
   [[nodiscard]] curl_slist* get() const { return list_.get(); }
 
  private:
-  std::unique_ptr<curl_slist, void (*)(curl_slist*)> list_{nullptr, curl_slist_free_all};
+  std::unique_ptr<curl_slist, void (*)(curl_slist*)> list_{nullptr, curl().slist_free_all};
 };
 
 // One request on a connection of its own. On one that is reused, libcurl may repeat a request that was acted on.
@@ -63,13 +63,14 @@ class Request {
   // Of the answer, or 0.
   [[nodiscard]] long status() const {
     long status = 0;
-    curl_easy_getinfo(easy(), CURLINFO_RESPONSE_CODE, &status);
+    curl().easy_getinfo(easy(), CURLINFO_RESPONSE_CODE, &status);
     return status;
   }
   [[nodiscard]] std::string trouble(CURLcode code) const {
     long error = 0;
-    curl_easy_getinfo(easy(), CURLINFO_OS_ERRNO, &error);
-    return code == CURLE_COULDNT_CONNECT && error != 0 ? error_text(static_cast<int>(error)) : curl_easy_strerror(code);
+    curl().easy_getinfo(easy(), CURLINFO_OS_ERRNO, &error);
+    return code == CURLE_COULDNT_CONNECT && error != 0 ? error_text(static_cast<int>(error))
+                                                       : curl().easy_strerror(code);
   }
 
   Letter letter;
@@ -78,7 +79,7 @@ class Request {
  private:
   template <class Value>
   void set(CURLoption option, Value value) {
-    curl_easy_setopt(easy(), option, value);
+    curl().easy_setopt(easy(), option, value);
   }
 
   void aim(const HttpTarget& target, std::span<const Endpoint> addresses) {
@@ -143,28 +144,26 @@ class Request {
 
   TextList headers_;
   TextList addresses_;
-  std::unique_ptr<CURL, void (*)(CURL*)> easy_{curl_easy_init(), curl_easy_cleanup};
+  std::unique_ptr<CURL, void (*)(CURL*)> easy_{curl().easy_init(), curl().easy_cleanup};
 };
 
 class HttpLink final : public Link {
  public:
   HttpLink(const HttpTarget& target, Outbox& outbox, const Resolver& resolver)
-      : target_(target), outbox_(outbox), lookup_(target.remote.address, outbox, resolver) {
-    [[maybe_unused]] static const CURLcode ready = curl_global_init(CURL_GLOBAL_DEFAULT);
-  }
+      : target_(target), outbox_(outbox), lookup_(target.remote.address, outbox, resolver) {}
 
   void work() override {
     if (!lookup_.tend()) return;
     if (!multi_) {
-      multi_.reset(curl_multi_init());
+      multi_.reset(curl().multi_init());
       if (!multi_) throw std::runtime_error("cannot start libcurl");
       outbox_.connected("sending to " + to_string(target_.remote.address));
       outbox_.greet();
     }
     for (bool started = true; started;) {
       int running = 0;
-      curl_multi_perform(multi_.get(), &running);
-      while (const CURLMsg* news = curl_multi_info_read(multi_.get(), &running)) {
+      curl().multi_perform(multi_.get(), &running);
+      while (const CURLMsg* news = curl().multi_info_read(multi_.get(), &running)) {
         finish(std::ranges::find(requests_, news->easy_handle, &Request::easy), news->data.result);
       }
       while (monotonic_now() >= give_up()) finish(requests_.begin(), CURLE_OPERATION_TIMEDOUT);
@@ -182,13 +181,13 @@ class HttpLink final : public Link {
     }
     curl_waitfd bell{outbox_.bell()->descriptor(), CURL_WAIT_POLLIN, 0};
     const Time span = std::min<Time>(limit - monotonic_now(), std::chrono::seconds(1));
-    curl_multi_poll(multi_.get(), &bell, 1, static_cast<int>(milliseconds_in(span)), nullptr);
+    curl().multi_poll(multi_.get(), &bell, 1, static_cast<int>(milliseconds_in(span)), nullptr);
     outbox_.bell()->answer();
   }
 
   void hang_up() override {
     for (const Request& request : requests_) {
-      curl_multi_remove_handle(multi_.get(), request.easy());
+      curl().multi_remove_handle(multi_.get(), request.easy());
       outbox_.dropped(request.letter, request.left ? "the output was closed before an answer came; it may have arrived"
                                                    : "the output was closed first");
     }
@@ -211,14 +210,14 @@ class HttpLink final : public Link {
   bool start() {
     if (std::exchange(greeting_due_, false)) outbox_.greet();
     if (outbox_.next() == nullptr) return false;
-    curl_multi_add_handle(multi_.get(), requests_.emplace_back(outbox_.take(), target_, lookup_.found()).easy());
+    curl().multi_add_handle(multi_.get(), requests_.emplace_back(outbox_.take(), target_, lookup_.found()).easy());
     return true;
   }
 
   void finish(std::list<Request>::iterator request, CURLcode result) {
     const std::string server = to_string(target_.remote.address);
     const long status = request->status();
-    curl_multi_remove_handle(multi_.get(), request->easy());
+    curl().multi_remove_handle(multi_.get(), request->easy());
     if (status >= 200) {
       outbox_.connected("sending to " + server);
       const std::string refusal = fmt::format("the server answered {}", status);
@@ -245,7 +244,7 @@ class HttpLink final : public Link {
   HostLookup lookup_;
   Redial redial_;
   bool greeting_due_ = false;
-  std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi_{nullptr, curl_multi_cleanup};
+  std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi_{nullptr, curl().multi_cleanup};
   std::list<Request> requests_;  // in the order that they leave
 };
 
