@@ -14,4 +14,6 @@ notecue_unite_folders(notecue_daemon)
 
 add_executable(notecue cli/main.cpp)
 target_link_libraries(notecue PRIVATE notecue_daemon CLI11::CLI11)
+# Or the first cue would wait for the loader to look up each function.
+target_link_options(notecue PRIVATE LINKER:-z,now)
 set_target_properties(notecue PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -7,6 +7,7 @@
 
 #include "daemon/live_show.hpp"
 #include "daemon/log.hpp"
+#include "daemon/system/residence.hpp"
 
 namespace notecue {
 namespace {
@@ -49,6 +50,7 @@ int run_command(const RunOptions& options) {
   std::signal(SIGXFSZ, SIG_IGN);
   Show show = load_live_show(options.show, log::warn);
   log::show_times();
+  keep_code_resident();
 
   const Descriptor signals = catch_signals();
   bool stopped = false;

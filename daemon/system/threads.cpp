@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include "daemon/system/residence.hpp"
+
 namespace notecue {
 
 int ask_for_realtime(pthread_t thread, Priority priority) noexcept {
@@ -17,6 +19,7 @@ int ask_for_realtime(pthread_t thread, Priority priority) noexcept {
 Worker::Worker(const char* name, Doorbell& bell, std::function<void()> round)
     : bell_(bell), thread_([this, name, round = std::move(round)] {
         ::pthread_setname_np(::pthread_self(), name);
+        touch_stack();
         while (!stopping_) round();
       }) {}
 
