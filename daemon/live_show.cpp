@@ -84,7 +84,7 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
   started_ = monotonic_now();
   stage_->begin(nullptr, started_);
   stage_->engine->start(standing);
-  matcher_.emplace(*stage_->engine, sender_, switchboard_, matcher_bell_, reports_);
+  matcher_.emplace(*stage_->engine, sender_, switchboard_, matcher_bell_, baton_, reports_);
 
   JsonLine ready;
   ready.text("version", NOTECUE_VERSION).add(outline_json(*stage_));

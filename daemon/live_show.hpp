@@ -71,7 +71,8 @@ class LiveShow final : public Controls, Reloader::Host {
   Sender sender_{reports_};
   Switchboard switchboard_{sender_, reports_};
   Doorbell matcher_bell_;
-  InputOpener opener_{matcher_bell_, reports_};
+  Baton baton_{matcher_bell_};
+  InputOpener opener_{matcher_bell_, reports_, &baton_};
   std::unique_ptr<Stage> stage_;
   std::unique_ptr<Stage> incoming_;  // while the matcher thread is being asked to change over to it
   Reloader reloader_{*this, {opener_, switchboard_, reports_}};

@@ -3,7 +3,9 @@
 
 #include "daemon/engine/feed.hpp"
 #include "daemon/engine/reports.hpp"
+#include "daemon/system/baton.hpp"
 #include "daemon/system/bounded_queue.hpp"
+#include "daemon/system/clock.hpp"
 
 namespace notecue {
 
@@ -12,15 +14,27 @@ class LiveFeed final : public Feed, public MessageSink {
  public:
   static constexpr std::size_t capacity = 16384;
 
-  // The source's clock reads 0 at the monotonic time `origin`.
-  LiveFeed(const std::string& name, Time origin, Doorbell& matcher_bell, Reports& reports)
-      : origin_(origin), bell_(matcher_bell), lost_(reports.counter("notes", name, "the input's queue was full")) {}
+  // The source's clock reads 0 at the monotonic time `origin`. With the matcher thread's baton, a thread that is lent
+  // stands in for it.
+  LiveFeed(const std::string& name, Time origin, Doorbell& matcher_bell, Reports& reports, Baton* baton = nullptr)
+      : origin_(origin),
+        bell_(matcher_bell),
+        baton_(baton),
+        lost_(reports.counter("notes", name, "the input's queue was full")) {}
 
   // From the input's thread, stamped with the monotonic clock. Real-time safe.
   void on_message(const MidiMessage& message) noexcept override {
     if (!queue_.push(message)) lost_->add();
-    bell_.ring();
+    if (!is_lent_) return bell_.ring();
+    // In a burst this thread must keep reading, or the kernel's smaller queue would overflow.
+    if (message.time > burst_until_) {
+      baton_->stand_in();
+    } else {
+      bell_.ring();
+    }
+    burst_until_ = monotonic_now() + burst_gap;
   }
+  void lend_thread(bool lends) noexcept override { is_lent_ = lends && baton_ != nullptr; }
 
   [[nodiscard]] Time clock(Time now) const noexcept override { return now - origin_; }
   [[nodiscard]] Time monotonic(Time time) const noexcept override { return origin_ + time; }
@@ -38,8 +52,13 @@ class LiveFeed final : public Feed, public MessageSink {
   }
 
  private:
+  static constexpr Time burst_gap = std::chrono::microseconds(50);
+
   Time origin_;
   Doorbell& bell_;
+  Baton* baton_;
+  std::atomic<bool> is_lent_ = false;
+  Time burst_until_{};
   std::shared_ptr<LossCounter> lost_;
   BoundedQueue<MidiMessage> queue_{capacity};
 };

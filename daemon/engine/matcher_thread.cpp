@@ -4,10 +4,16 @@
 
 namespace notecue {
 
-MatcherThread::MatcherThread(Engine& engine, SendSink& sends, Switchboard& switchboard, Doorbell& bell,
+MatcherThread::MatcherThread(Engine& engine, SendSink& sends, Switchboard& switchboard, Doorbell& bell, Baton& baton,
                              Reports& reports)
-    : engine_(&engine), sends_(sends), switchboard_(switchboard), bell_(bell), main_bell_(reports.bell()) {
+    : engine_(&engine),
+      sends_(sends),
+      switchboard_(switchboard),
+      bell_(bell),
+      baton_(baton),
+      main_bell_(reports.bell()) {
   worker_.emplace("matcher", bell, [this] { round(); });
+  baton.offer([this] { return serve(false) < alarm_; });
   if (const int error = worker_->ask_for_realtime(Priority::matcher); error != 0) {
     reports.info("real-time priority was refused (" + error_text(error) +
                  "), so matching runs at normal priority; an rtprio limit of 5 allows it");
@@ -26,12 +32,27 @@ std::vector<MatcherThread::Errand> MatcherThread::take_done() {
   return done;
 }
 
+void MatcherThread::stop() {
+  if (!worker_) return;
+  worker_.reset();
+  baton_.withdraw();
+}
+
 void MatcherThread::round() noexcept {
+  Time next = never;
+  if (baton_.take()) {
+    next = alarm_ = serve(true);
+    baton_.put_down();
+  }
+  if (next > monotonic_now()) bell_.wait_until(next);
+}
+
+Time MatcherThread::serve(bool takes_errand) noexcept {
   const Time now = monotonic_now();
   sends_.advance(now);
   Time next = engine_->step(now);
   Errand* errand = nullptr;
-  const bool has_errand = posted_.pop(errand);
+  const bool has_errand = takes_errand && posted_.pop(errand);
   if (has_errand) {
     errand->work(engine_, now);
     next = now;
@@ -44,8 +65,7 @@ void MatcherThread::round() noexcept {
   if (has_errand) ++done_;
   if (has_news) main_bell_.ring();
   switchboard_.flush();
-  next = std::min(next, sends_.deadline());
-  if (next > now) bell_.wait_until(next);
+  return std::min(next, sends_.deadline());
 }
 
 }  // namespace notecue

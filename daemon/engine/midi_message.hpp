@@ -38,6 +38,8 @@ struct MidiMessage {
 class MessageSink {
  public:
   virtual void on_message(const MidiMessage& message) noexcept = 0;
+  // Before the first message: whether its thread can spare the time for a message to be matched within on_message().
+  virtual void lend_thread(bool /*lends*/) noexcept {}
 
  protected:
   ~MessageSink() = default;

@@ -25,14 +25,14 @@ std::vector<Note> one_after_another(const std::vector<Recording>& recordings) {
 
 }  // namespace
 
-InputOpener::InputOpener(Doorbell& matcher_bell, Reports& reports)
-    : matcher_bell_(matcher_bell), reports_(reports), origin_(monotonic_now()) {}
+InputOpener::InputOpener(Doorbell& matcher_bell, Reports& reports, Baton* baton)
+    : matcher_bell_(matcher_bell), baton_(baton), reports_(reports), origin_(monotonic_now()) {}
 
 InputOpener::~InputOpener() = default;
 
 Input InputOpener::open(const InputConfig& config, IfTaken if_taken) {
   if (const auto* file = std::get_if<FileSource>(&config.source)) return open_file(config.name, *file);
-  auto feed = std::make_unique<LiveFeed>(config.name, origin_, matcher_bell_, reports_);
+  auto feed = std::make_unique<LiveFeed>(config.name, origin_, matcher_bell_, reports_, baton_);
   auto listener = listen(config, if_taken, *feed);
   return {std::move(feed), std::move(listener), {}};
 }
@@ -53,6 +53,7 @@ Input InputOpener::open_file(const std::string& name, const FileSource& file) {
 }
 
 std::unique_ptr<Listener> InputOpener::listen(const InputConfig& config, IfTaken if_taken, MessageSink& sink) {
+  sink.lend_thread(true);
   if (const auto* device = std::get_if<DeviceSource>(&config.source)) {
     return listen_to_device(*device, {config.name, reports_}, sink);
   }

@@ -7,6 +7,7 @@
 
 namespace notecue {
 
+class Baton;
 class MidiPorts;
 
 // One open [[input]]. Destroying it closes the source, then frees the feed.
@@ -19,7 +20,8 @@ struct Input {
 // Opens inputs of every kind, and holds what they share. It must outlive them. One thread at a time.
 class InputOpener {
  public:
-  InputOpener(Doorbell& matcher_bell, Reports& reports);
+  // See LiveFeed for the baton.
+  InputOpener(Doorbell& matcher_bell, Reports& reports, Baton* baton = nullptr);
   ~InputOpener();
 
   // Throws InputError for what waiting cannot cure.
@@ -30,6 +32,7 @@ class InputOpener {
   std::unique_ptr<Listener> listen(const InputConfig& config, IfTaken if_taken, MessageSink& sink);
 
   Doorbell& matcher_bell_;
+  Baton* baton_;
   Reports& reports_;
   Time origin_;                       // all live inputs share one clock
   std::shared_ptr<MidiPorts> ports_;  // made when first needed

@@ -1,6 +1,7 @@
 #include <catch2/catch.hpp>
 #include <list>
 #include <random>
+#include <thread>
 
 #include "config/formats/note_text.hpp"
 #include "config/formats/recording.hpp"
@@ -100,6 +101,67 @@ TEST_CASE("A bounded queue holds exactly its capacity, wherever in a block it st
       in_order &= queue.pop(item) && item == popped++;
   }
   CHECK(in_order);
+}
+
+TEST_CASE("A lone message is matched on a lent thread; a burst, or one that finds the baton taken, wakes the owner") {
+  Reports reports;
+  Doorbell bell;
+  Baton baton(bell);
+  int rounds = 0;
+  bool needs_owner = false;
+  baton.offer([&] {
+    ++rounds;
+    return needs_owner;
+  });
+  LiveFeed feed("keys", Time::zero(), bell, reports, &baton);
+  const MidiMessage lone{monotonic_now() + 1h};
+  const auto outcome = [&] { return std::pair(std::exchange(rounds, 0), bell.answer()); };
+  feed.on_message(lone);
+  CHECK(outcome() == std::pair(0, true));
+  feed.lend_thread(true);
+  feed.on_message(lone);
+  CHECK(outcome() == std::pair(1, false));
+  feed.on_message({monotonic_now() - 1h});
+  CHECK(outcome() == std::pair(0, true));
+  needs_owner = true;
+  feed.on_message(lone);
+  CHECK(outcome() == std::pair(1, true));
+  REQUIRE(baton.take());
+  feed.on_message(lone);
+  baton.put_down();
+  CHECK(outcome() == std::pair(0, true));
+  baton.withdraw();
+  feed.on_message(lone);
+  CHECK(outcome() == std::pair(0, false));
+}
+
+TEST_CASE("Threads that share a baton never work at once, and leave nothing undone") {
+  constexpr int each = 20'000;
+  Doorbell bell;
+  Baton baton(bell);
+  std::atomic<int> waiting = 0;
+  int done = 0;  // guarded by the baton alone
+  const auto work = [&] {
+    done += waiting.exchange(0);
+    return false;
+  };
+  baton.offer(work);
+  const auto ask = [&] {
+    for (int count = 0; count < each; ++count) {
+      ++waiting;
+      baton.stand_in();
+    }
+  };
+  const auto attend = [&] {
+    if (!bell.answer() || !baton.take()) return;
+    work();
+    baton.put_down();
+  };
+  std::array askers{std::thread(ask), std::thread(ask)};
+  for (int count = 0; count < each; ++count) attend();
+  for (std::thread& asker : askers) asker.join();
+  attend();
+  CHECK(done == 2 * each);
 }
 
 TEST_CASE("Each input has its own state, filter and clock") {
