@@ -8,6 +8,7 @@
 #include "config/formats/recording.hpp"
 #include "daemon/engine/midi_message.hpp"
 #include "tests/bench/bench.hpp"
+#include "tests/support/midi_bytes.hpp"
 #include "tests/support/paths.hpp"
 #include "tests/support/player.hpp"
 
@@ -33,6 +34,12 @@ double figure_in(const std::filesystem::path& status, const std::string& name) {
 }
 
 }  // namespace
+
+double wall_seconds(const std::function<void()>& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 std::string pattern_tables(std::span<const Pattern> patterns) {
   constexpr double beats_a_second = 2;
@@ -74,6 +81,15 @@ Recital::Recital(std::size_t number, Time length, std::span<const Pattern> patte
     start = playing.back().time + std::chrono::milliseconds(200);
   }
   std::ranges::stable_sort(notes, {}, &Note::time);
+}
+
+std::string Recital::midi_file() const {
+  std::vector<test::Strike> strikes;
+  for (const Note& note : notes) {
+    const auto milliseconds = static_cast<int>(note.time / std::chrono::milliseconds(1));
+    if (!note.is_release()) strikes.push_back({milliseconds, note.pitch.number()});
+  }
+  return test::midi_file_of({strikes});
 }
 
 void send_note(const test::UdpPeer& from, std::uint16_t port, const Note& note) {

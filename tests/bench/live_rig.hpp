@@ -1,4 +1,5 @@
 #pragma once
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,6 +11,9 @@
 
 // For the benchmarks of the running program.
 namespace notecue::bench {
+
+// The time that `work` takes by the clock.
+double wall_seconds(const std::function<void()>& work);
 
 // A [[pattern]] table for each, with its notes as text. They must have no chords.
 std::string pattern_tables(std::span<const Pattern> patterns);
@@ -25,6 +29,8 @@ struct Recital {
   };
 
   Recital(std::size_t number, Time length, std::span<const Pattern> patterns);
+  // Of the onsets alone.
+  [[nodiscard]] std::string midi_file() const;
 
   std::vector<Note> notes;  // from time 0, with releases
   std::vector<Ending> endings;

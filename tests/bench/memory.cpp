@@ -7,7 +7,6 @@
 #include "tests/bench/bench.hpp"
 #include "tests/bench/live_rig.hpp"
 #include "tests/bench/summary.hpp"
-#include "tests/support/midi_bytes.hpp"
 #include "tests/support/paths.hpp"
 
 namespace notecue::bench {
@@ -24,13 +23,6 @@ std::int64_t notes_heard_by(RunningShow& show) {
   return std::stoll(status.substr(status.find(key) + key.size()));
 }
 
-template <class Work>
-double seconds_for(const Work& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-
 // A cue for each pattern, as a show has.
 std::string cue_tables(std::span<const Pattern> patterns) {
   std::string text;
@@ -40,7 +32,8 @@ std::string cue_tables(std::span<const Pattern> patterns) {
   return text;
 }
 
-void weigh_show(std::size_t count, bool with_cues, double most_megabytes) {
+// Gives the processor time that it took to start.
+double weigh_show(std::size_t count, bool with_cues, double most_megabytes) {
   const std::vector<Pattern> patterns = phrases(count, 16);
   const test::UdpPeer peer;
   const std::uint16_t port = test::free_port(SOCK_DGRAM);
@@ -50,9 +43,10 @@ void weigh_show(std::size_t count, bool with_cues, double most_megabytes) {
   const double to_start = show.processor_seconds();
   const double at_start = megabytes(show);
   const double peak_at_start = megabytes(show, "VmHWM");
+  const Recital recital(0, 6s, patterns);
   const auto start = std::chrono::steady_clock::now();
   constexpr int haste = 4;
-  for (const Note& note : Recital(0, 8s, patterns).notes) {
+  for (const Note& note : recital.notes) {
     std::this_thread::sleep_until(start + note.time / haste);
     send_note(peer, port, note);
   }
@@ -64,21 +58,18 @@ void weigh_show(std::size_t count, bool with_cues, double most_megabytes) {
   fmt::print("| {} | {} | {} | {} | {} | {} | {} | {} |\n", what, duration_text(to_start), figure(at_start),
              figure(played), figure(reloaded), figure(megabytes(show, "RssAnon")), figure(peak_at_start),
              figure(megabytes(show, "VmHWM")));
-  if (most_megabytes == 0) return;
+  if (most_megabytes == 0) return to_start;
   const double most = std::max({at_start, played, reloaded});
   add_row({"Resident memory, " + what, figure(most) + " MB", "", "", fmt::format("under {} MB", most_megabytes),
            met_if(most < most_megabytes)});
+  return to_start;
 }
 
 // Eight inputs loop a file as fast as the daemon can take it, while it records, sends and has a subscriber.
 void soak(const std::vector<Pattern>& patterns) {
   constexpr std::int64_t notes = 10'000'000;
-  std::vector<test::Strike> strikes;
-  for (const Note& note : Recital(1, 180s, patterns).notes) {
-    if (!note.is_release()) strikes.push_back({static_cast<int>(note.time / 1ms), note.pitch.number()});
-  }
   const test::Scratch scratch;
-  const std::string take = scratch.write("take.mid", test::midi_file_of({strikes}));
+  const std::string take = scratch.write("take.mid", Recital(1, 180s, patterns).midi_file());
   const test::UdpPeer peer;
   std::string text = loopback_tables(test::free_port(SOCK_DGRAM), peer.port()) + server_table +
                      "[record]\nmax_megabytes = 20\n" + pattern_tables(patterns);
@@ -113,9 +104,10 @@ void measure_memory() {
       "| Show | Processor time to start | MB at the start | After notes | After reloads | Of which private | "
       "Peak while starting | Peak while reloading |\n|---|---|---|---|---|---|---|---|\n");
   weigh_show(100, false, 16);
-  weigh_show(1000, false, 0);
+  const double small = weigh_show(1000, true, 0);
   weigh_show(10'000, false, 64);
-  weigh_show(10'000, true, 64);
+  const double large = weigh_show(10'000, true, 64);
+  add_within("Starting a show of 10,000 patterns and cues", large, "one of 1,000", small, 15);
 
   const std::vector<Pattern> patterns = phrases(100, 16);
   const test::UdpPeer peer;
@@ -124,7 +116,7 @@ void measure_memory() {
   std::this_thread::sleep_for(200ms);
   const double used_before = idle.processor_seconds();
   const double sleeps_before = idle.sleeps();
-  const double seconds = seconds_for([&] { soak(patterns); });
+  const double seconds = wall_seconds([&] { soak(patterns); });
   const double percent = 100 * (idle.processor_seconds() - used_before) / seconds;
   add_row({"Idle",
            fmt::format("{}% of a core, {} wake-ups a second", figure(percent),
