@@ -5,7 +5,9 @@
 #include "config/show/address.hpp"
 #include "config/text.hpp"
 #include "daemon/control/pattern_list.hpp"
+#include "daemon/pieces/stage_pieces.hpp"
 #include "daemon/system/clock.hpp"
+#include "matchers/identify/library.hpp"
 
 namespace notecue {
 namespace {
@@ -34,12 +36,14 @@ JsonLine outline_json(const Stage& stage) {
   JsonLine json;
   json.count("patterns", stage.script->roles.size());
   json.texts("inputs", names_of(show.inputs)).texts("outputs", names_of(show.outputs));
+  if (show.library) json.count("pieces", show.library->pieces->size());
   return show.server.listen ? json.text("listen", to_string(*show.server.listen)) : json;
 }
 
 std::string outline_text(const Stage& stage) {
   const Show& show = stage.show;
-  return fmt::format("{}, {}, {}{}", count_of(stage.script->roles.size(), "pattern"),
+  return fmt::format("{}, {}{}, {}{}", count_of(stage.script->roles.size(), "pattern"),
+                     show.library ? count_of(show.library->pieces->size(), "piece") + ", " : "",
                      count_of(show.inputs.size(), "input"), count_of(show.outputs.size(), "output"),
                      show.server.listen ? ", events on " + to_string(*show.server.listen) : "");
 }
@@ -63,12 +67,13 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
           },
           reports_) {
   std::vector<std::string> opened;
-  stage_ = std::make_unique<Stage>(std::move(show), nullptr, Stage::Wiring{opener_, switchboard_, reports_}, opened);
+  stage_ = std::make_unique<Stage>(std::move(show), nullptr, wiring_, opened);
   const auto plan = sender_.prepare(stage_->show);
   sender_.adopt(*plan, monotonic_now());
   sender_.commit(plan);
   drop_patterns(stage_->show);
   recorder_.configure(stage_->show.record);
+  configure_pieces(*stage_, playing_log_);
   state_file_.configure(stage_->show);
   const auto resumed = options.fresh ? std::nullopt : state_file_.load(script());
   const Standing standing = resumed.value_or(Standing(script()));
@@ -107,6 +112,8 @@ void LiveShow::stop(Time patience) {
   }
   state_file_.close(std::max<Time>(patience, 2s));
   recorder_.close(std::max<Time>(patience, 2s));
+  stop_pieces(*stage_);
+  playing_log_.close(std::max<Time>(patience, 2s));
   publish_some(0);
   holding_losses_ = false;
   publish_losses();
@@ -139,7 +146,7 @@ void LiveShow::reload(const Done& done) {
 void LiveShow::status(const Done& done) {
   if (refuses(done)) return;
   ask({}, [this, done](const Snapshot& snapshot) {
-    done(status_json(*stage_->script, snapshot, ledger(), sender_.health()), "");
+    done(status_json(*stage_->script, snapshot, ledger(), sender_.health()).add(pieces_status(*stage_)), "");
   });
 }
 
@@ -190,6 +197,7 @@ void LiveShow::install(std::unique_ptr<Stage>& fresh) {
     }
     ledger_.inputs = std::move(states);
     stage_.swap(incoming_);
+    configure_pieces(*stage_, playing_log_);
     state_file_.configure(stage_->show);
     if (std::exchange(heartbeat_, stage_->script->events.heartbeat) != heartbeat_) beat(++heartbeat_series_);
     reloader_.retire(std::move(incoming_));
@@ -323,7 +331,8 @@ void LiveShow::publish_losses() {
   std::vector<Loss> losses = reports_.take_losses();
   if (losses.empty()) return;
   for (Loss& loss : losses) {
-    if (loss.what == "notes" || loss.what == "packets") loss.name = std::string(stage_->input_name(loss.name));
+    if (loss.what == "notes" || loss.what == "packets" || loss.what == "library")
+      loss.name = std::string(stage_->input_name(loss.name));
     ledger_.dropped += loss.count;
     publisher_.publish(loss);
   }
@@ -338,6 +347,7 @@ void LiveShow::tend_files() {
   if (stopped_) return;
   recorder_.flush();
   recorder_.tend();
+  playing_log_.tend();
   state_file_.tend(monotonic_now());
   loop_.after(1s, [this] { tend_files(); });
 }

@@ -8,6 +8,7 @@
 #include "daemon/cues/state_file.hpp"
 #include "daemon/engine/matcher_thread.hpp"
 #include "daemon/outputs/publisher.hpp"
+#include "daemon/pieces/playing_log.hpp"
 #include "daemon/record/recorder.hpp"
 
 namespace notecue {
@@ -67,15 +68,17 @@ class LiveShow final : public Controls, Reloader::Host {
   EventServer server_;
   Recorder recorder_{reports_};
   StateFile state_file_{reports_};
+  PlayingLog playing_log_{reports_};
   Publisher publisher_;
   Sender sender_{reports_};
   Switchboard switchboard_{sender_, reports_};
   Doorbell matcher_bell_;
   Baton baton_{matcher_bell_};
   InputOpener opener_{matcher_bell_, reports_, &baton_};
+  Stage::Wiring wiring_{opener_, switchboard_, reports_, matcher_bell_, playing_log_};
   std::unique_ptr<Stage> stage_;
   std::unique_ptr<Stage> incoming_;  // while the matcher thread is being asked to change over to it
-  Reloader reloader_{*this, {opener_, switchboard_, reports_}};
+  Reloader reloader_{*this, wiring_};
   std::optional<MatcherThread> matcher_;
 
   Ledger ledger_;

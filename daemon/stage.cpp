@@ -1,9 +1,11 @@
 #include "daemon/stage.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "config/input_error.hpp"
 #include "config/show/load_show.hpp"
+#include "daemon/pieces/piece_thread.hpp"
 
 namespace notecue {
 namespace {
@@ -22,10 +24,40 @@ bool frees_port(const Script& old, const Handover& handover, const Source& wante
   });
 }
 
+bool are_equal(const identify::Library& first, const identify::Library& second) {
+  const auto equal = [](auto a, auto b) {
+    return a.size() == b.size() && (a.empty() || std::memcmp(a.data(), b.data(), a.size_bytes()) == 0);
+  };
+  const auto& a = first.tables();
+  const auto& b = second.tables();
+  return equal(a.pieces, b.pieces) && equal(a.lines, b.lines) && equal(a.clocks, b.clocks) &&
+         equal(a.pitches, b.pitches) && equal(a.gaps, b.gaps) && equal(a.names, b.names);
+}
+
+// An unchanged library stays the same object, so that what has been heard of a piece is not forgotten.
+Show sharing_library(Show show, const Stage* old) {
+  if (old != nullptr && old->show.library && show.library &&
+      are_equal(*old->show.library->pieces, *show.library->pieces)) {
+    show.library->pieces = old->show.library->pieces;
+  }
+  return show;
+}
+
+std::shared_ptr<PieceThread> piece_thread_for(std::size_t input, const Stage& stage, const Stage* old,
+                                              const Stage::Wiring& wiring) {
+  const std::string& name = stage.show.inputs[input].name;
+  if (!stage.show.library || !stage.show.library->hears(name)) return nullptr;
+  const std::uint32_t before = stage.handover ? stage.handover->inputs[input] : no_index;
+  if (old != nullptr && before != no_index && old->pieces[before]) return old->pieces[before];
+  const std::shared_ptr<const Feed> feed(stage.inputs[input], stage.inputs[input]->input.feed.get());
+  return std::make_shared<PieceThread>(name, feed, *stage.show.library, wiring.matcher_bell, wiring.playing_log,
+                                       wiring.reports);
+}
+
 }  // namespace
 
 Stage::Stage(Show loaded, const Stage* old, const Wiring& wiring, std::vector<std::string>& opened)
-    : show(std::move(loaded)), script(std::make_shared<Script>(show)) {
+    : show(sharing_library(std::move(loaded), old)), script(std::make_shared<Script>(show)) {
   if (old != nullptr) handover.emplace(*old->script, *script);
   std::vector<Feed*> feeds;
   for (const InputConfig& config : show.inputs) {
@@ -40,6 +72,9 @@ Stage::Stage(Show loaded, const Stage* old, const Wiring& wiring, std::vector<st
     feeds.push_back(inputs.back()->input.feed.get());
   }
   engine.emplace(script, feeds, wiring.sink, wiring.reports);
+  for (std::size_t input = 0; input < inputs.size(); ++input) {
+    if (pieces.emplace_back(piece_thread_for(input, *this, old, wiring))) engine->attach(input, pieces[input]->feed());
+  }
 }
 
 void Stage::begin(const Engine* old, Time now) noexcept {
@@ -66,7 +101,7 @@ Show load_live_show(const std::filesystem::path& file, const std::function<void(
     throw InputError(file.string(), "there is nothing to listen to",
                      "Add an [[input]] with a name and, for instance, from = \"virtual:in\"");
   }
-  if (show.patterns.empty()) warn(file.string() + " has no [[pattern]], so nothing will match");
+  if (show.patterns.empty() && !show.library) warn(file.string() + " has no [[pattern]], so nothing will match");
   return show;
 }
 

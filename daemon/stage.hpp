@@ -4,6 +4,9 @@
 
 namespace notecue {
 
+class PieceThread;
+class PlayingLog;
+
 // One reading of a show file, compiled, with its inputs open and its engine ready to run. Making and destroying one
 // can take seconds, so at a reload both are done on a thread of their own.
 struct Stage {
@@ -15,6 +18,8 @@ struct Stage {
     InputOpener& opener;
     EngineSink& sink;
     Reports& reports;
+    Doorbell& matcher_bell;
+    PlayingLog& playing_log;
   };
 
   // Shares the unchanged inputs of `old`, which may be running. The names of the others are added to `opened`, also if
@@ -30,6 +35,7 @@ struct Stage {
   std::shared_ptr<const Script> script;
   std::optional<Handover> handover;
   std::vector<std::shared_ptr<OpenInput>> inputs;
+  std::vector<std::shared_ptr<PieceThread>> pieces;  // for each input; null if the library does not hear it
   std::optional<Engine> engine;
 };
 

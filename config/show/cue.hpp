@@ -16,6 +16,8 @@ struct CueConfig {
   Gate gate{};
   std::vector<SceneId> scenes{};  // that it is limited to; none stands for all
   SceneId go_to = no_scene;
+  std::vector<std::string> pieces{};  // by work_name(); with these or the next, `on` may be empty
+  bool on_any_piece = false;
 };
 
 }  // namespace notecue

@@ -9,6 +9,7 @@
 #include "config/input_error.hpp"
 #include "config/show/read_connections.hpp"
 #include "config/show/read_cues.hpp"
+#include "config/show/read_library.hpp"
 #include "config/show/read_patterns.hpp"
 #include "config/show/read_rules.hpp"
 #include "config/text.hpp"
@@ -19,7 +20,7 @@ namespace {
 constexpr int format_version = 1;
 constexpr auto top_keys =
     std::to_array<std::string_view>({"version", "middle_c", "defaults", "pattern", "input", "output", "cue", "scene",
-                                     "server", "events", "record", "resume_within", "state_file"});
+                                     "server", "events", "record", "library", "resume_within", "state_file"});
 
 // The version comes first, since a newer file's unknown keys are no slips.
 void check_top_level(const Value& root) {
@@ -52,6 +53,7 @@ Show read_show(const std::filesystem::path& file, const Warn& warn, const Overri
   read_patterns(root, overrides, warn, purpose, show);
   read_scenes(root, show);
   read_housekeeping(root, folder, show);
+  read_library(root, folder, show);
   read_cues(root, show);
   return show;
 }
@@ -60,6 +62,10 @@ Show read_show(const std::filesystem::path& file, const Warn& warn, const Overri
 
 ServerConfig load_server(const std::filesystem::path& file, Secrets secrets) {
   return read_server(Document::of_file(file).root(), file.parent_path(), secrets);
+}
+
+std::filesystem::path load_log_path(const std::filesystem::path& file) {
+  return read_log_path(Document::of_file(file).root(), file.parent_path());
 }
 
 Show load_show(const std::filesystem::path& file, const Warn& warn, std::span<const std::string> settings,

@@ -15,5 +15,7 @@ Show load_show(const std::filesystem::path& file, const Warn& warn = {}, std::sp
 
 // Only its [server], so that a daemon can be reached while the rest of its file is being edited. Throws InputError.
 ServerConfig load_server(const std::filesystem::path& file, Secrets secrets);
+// Likewise, only where its [library] keeps the log of playings.
+std::filesystem::path load_log_path(const std::filesystem::path& file);
 
 }  // namespace notecue

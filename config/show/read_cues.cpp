@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "config/show/read_library.hpp"
 #include "config/show/read_named.hpp"
 #include "config/show/read_rules.hpp"
 #include "config/show/read_sends.hpp"
@@ -11,13 +12,16 @@ namespace notecue {
 namespace {
 
 constexpr auto cue_keys = std::to_array<std::string_view>(
-    {"name", "on", "send", "max_age", "cooldown", "once", "every", "scene", "goto", "group", "wait"});
+    {"name", "on", "piece", "send", "max_age", "cooldown", "once", "every", "scene", "goto", "group", "wait"});
 
-std::vector<PatternId> read_on(const Value& table, const NameIndex<Pattern>& patterns) {
+std::vector<PatternId> read_on(const Value& table, const Show& show, const NameIndex<Pattern>& patterns) {
   const Value on = table.require("on", "\"NAME OF A PATTERN\"");
   if (on.items().empty()) on.reject("the name of a pattern, or a list of names");
   std::vector<PatternId> ids;
   for (const Value& item : on.items()) {
+    if (!patterns.has(item.text()) && has_piece(show, item.text())) {
+      item.fail(in_quotes(item.text()) + " is a piece, not a pattern", "Write piece in place of on");
+    }
     const auto id = static_cast<PatternId>(patterns.of(item));
     if (std::ranges::count(ids, id) == 0) ids.push_back(id);
   }
@@ -29,11 +33,15 @@ std::vector<PatternId> read_on(const Value& table, const NameIndex<Pattern>& pat
 void read_cues(const Value& root, Show& show) {
   const NameIndex patterns(show.patterns, "pattern");
   const auto read = [&](const Value& table, CueConfig& cue) {
-    cue.on = read_on(table, patterns);
+    const auto piece = table.find("piece");
+    if (piece) read_cue_pieces(*piece, show, cue);
+    if (!piece || table.find("on")) cue.on = read_on(table, show, patterns);
     read_cue_rules(table, show, cue);
     cue.sends = read_cue_sends(table, show.outputs);
   };
-  const auto default_name = [&](const CueConfig& cue) { return show.patterns[cue.on.front()].name; };
+  const auto default_name = [&](const CueConfig& cue) {
+    return !cue.on.empty() ? show.patterns[cue.on.front()].name : cue.on_any_piece ? "any piece" : cue.pieces.front();
+  };
   show.cues = read_named<CueConfig>(root, "cue", cue_keys, read, default_name);
   add_match_sends(root, show);
 }

@@ -63,6 +63,7 @@ class NameIndex {
     for (const Config& config : configs) indices_.emplace(config.name, &config - configs.data());
   }
 
+  [[nodiscard]] bool has(std::string_view name) const { return indices_.contains(name); }
   [[nodiscard]] std::size_t of(const Value& name) const {
     const auto found = indices_.find(name.text());
     return found != indices_.end() ? found->second : index_named(name, configs_, kind_);

@@ -97,6 +97,10 @@ void read_cue_rules(const Value& table, Show& show, CueConfig& cue) {
     cue.go_to = scene_named(show.scenes, name->text());
     if (cue.go_to == no_scene) index_named(*name, show.scenes, "scene");
   }
+  for (const char* key : {"group", "wait"}) {
+    const auto value = table.find(key);
+    if (value && cue.on.empty()) value->fail(fmt::format("{} is for a cue on patterns", key), "Remove it");
+  }
   for (const PatternId id : cue.on) {
     PatternRule& rule = show.rules[id];
     const std::string group = rule.group;

@@ -53,7 +53,7 @@ bool can_fire(const Show& show, const CueConfig& cue) {
     return std::ranges::none_of(show.scenes, lists) ||
            std::ranges::any_of(cue.scenes, [&](SceneId scene) { return lists(show.scenes[scene]); });
   };
-  return cue.scenes.empty() || std::ranges::any_of(cue.on, is_armed);
+  return cue.scenes.empty() || cue.on_any_piece || !cue.pieces.empty() || std::ranges::any_of(cue.on, is_armed);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "config/show/cue.hpp"
+#include "config/show/library_config.hpp"
 #include "matchers/core/note_filter.hpp"
 #include "matchers/core/pattern.hpp"
 
@@ -149,6 +150,7 @@ struct Show {
   EventsConfig events{};
   ResumeConfig resume{};
   std::optional<RecordConfig> record{};
+  std::optional<LibraryConfig> library{};
   int middle_c = 4;  // the octave number of MIDI key 60 in its note names
 
   [[nodiscard]] const PatternRule& rule_of(PatternId pattern) const {

@@ -11,8 +11,9 @@ namespace notecue {
 namespace {
 
 // In the order of Field.
-constexpr auto field_names = std::to_array<std::string_view>(
-    {"pattern", "source", "scene", "cue", "box", "number", "transpose", "velocity", "tempo", "score"});
+constexpr auto field_names =
+    std::to_array<std::string_view>({"pattern", "source", "scene", "cue", "box", "piece", "number", "transpose",
+                                     "velocity", "tempo", "score", "position"});
 constexpr auto filter_names = std::to_array<std::string_view>({"int", "float", "text", "limit", "map"});
 constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
 

@@ -9,7 +9,20 @@
 // Text with places, such as {pattern} or {tempo * 120}, that are filled in when a cue fires.
 namespace notecue {
 
-enum class Field : std::uint8_t { pattern, source, scene, cue, box, number, transpose, velocity, tempo, score };
+enum class Field : std::uint8_t {
+  pattern,
+  source,
+  scene,
+  cue,
+  box,
+  piece,
+  number,
+  transpose,
+  velocity,
+  tempo,
+  score,
+  position
+};
 
 constexpr bool is_name(Field field) noexcept { return field < Field::number; }
 

@@ -14,6 +14,7 @@
 #include "daemon/cli/print.hpp"
 #include "daemon/log.hpp"
 #include "daemon/outputs/event_json.hpp"
+#include "matchers/identify/library.hpp"
 #include "matchers/trackers/follow/calibration.hpp"
 
 namespace notecue {
@@ -67,6 +68,11 @@ void print_json(const Show& show) {
   for (const SceneConfig& scene : show.scenes) {
     print(line_of_kind("scene").text("name", scene.name).count("patterns", scene.patterns.size()).line());
   }
+  if (show.library) {
+    JsonLine json = line_of_kind("library").text("file", show.library->file.string());
+    json.count("pieces", show.library->pieces->size());
+    print((show.library->log.empty() ? json : json.text("log", show.library->log.string())).line());
+  }
   if (show.server.listen) print(line_of_kind("server").text("listen", to_string(*show.server.listen)).line());
 }
 
@@ -108,6 +114,10 @@ void print_text(const Show& show) {
   for (const OutputConfig& output : show.outputs) row("output", output.name, to_string(output.target));
   for (const SceneConfig& scene : show.scenes)
     row("scene", scene.name, "arms " + count_of(scene.patterns.size(), "pattern"));
+  if (const auto& library = show.library) {
+    row("library", library->file.filename().string(),
+        count_of(library->pieces->size(), "piece") + (library->log.empty() ? "" : "; log in " + library->log.string()));
+  }
   if (show.server.listen) row("server", "", to_string(*show.server.listen));
 }
 

@@ -17,6 +17,7 @@
 #include "daemon/cli/ports.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/cli/repeats.hpp"
+#include "daemon/cli/report.hpp"
 #include "daemon/cli/run.hpp"
 #include "daemon/cli/scan.hpp"
 #include "daemon/cli/watch.hpp"
@@ -201,6 +202,23 @@ void add_identify(CommandLine& line) {
       ->check(CLI::Range(1, 100'000).description(""));
 }
 
+void add_report(CommandLine& line) {
+  auto [flags, options] = line.add("report", report_command, "Total a log of playings",
+                                   "Days are those of this computer's time zone, or of TZ.\n"
+                                   "Examples:\n"
+                                   "  notecue report playings.jsonl\n"
+                                   "  notecue report -c show.toml --by day,source --from 2026-03-01 --csv > march.csv");
+  flags.add_option("LOG", options.logs, "The logs")->type_name("");
+  flags.add_option("-c,--config", options.show, "Take the log of this show file")->type_name("SHOW");
+  flags.add_option("--by", options.by, "piece (the default), source or day; or several, with commas between")
+      ->type_name("KEYS")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  flags.add_option("--from", options.from, "The first day to count")->type_name("YYYY-MM-DD");
+  flags.add_option("--to", options.to, "The last day to count")->type_name("YYYY-MM-DD");
+  flags.add_flag("--csv", options.csv, "Print CSV, for a spreadsheet")->excludes("--json");
+}
+
 void add_ports(CommandLine& line) {
   line.add("ports", ports_command, "List the MIDI ports of ALSA and JACK", "Example:\n  notecue ports");
 }
@@ -259,6 +277,7 @@ int run_program(int argc, char** argv) {
   add_index(line);
   add_identify(line);
   add_repeats(line);
+  add_report(line);
   add_ports(line);
   add_watch(line);
   add_ctl(line);

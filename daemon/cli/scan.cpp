@@ -32,7 +32,7 @@ Show show_of(const ScanOptions& options) {
     throw InputError("scan", "there are no patterns to look for", "Give -p FILE, -p FOLDER or -c SHOW.toml");
   }
   Show show = load_show(options.show, log::warn, options.settings, purpose, Secrets::skip);
-  if (show.patterns.empty())
+  if (show.patterns.empty() && !show.library)
     log::warn(printable(options.show) + ": the show has no [[pattern]], so nothing can match.");
   return show;
 }
@@ -44,6 +44,7 @@ Script script_of(const ScanOptions& options) {
     show.rules.clear();
     show.cues.clear();
     show.scenes.clear();
+    show.library.reset();
   }
   show.events.skipped = options.why;
   return Script(show, {.filter = !options.no_filter, .all = options.all});
@@ -99,6 +100,7 @@ class Report final : public ScanListener {
   void on_event(const ShowEvent& event) override {
     if (output_is_terminal_) progress_.clear();
     if (std::holds_alternative<MatchEvent>(event)) ++matches_;
+    if (const auto* piece = std::get_if<PieceEvent>(&event); piece != nullptr && !piece->ended) ++pieces_;
     print(json_ ? json_of(event, ++seq_).line() : text_of(event));
   }
 
@@ -142,7 +144,8 @@ class Report final : public ScanListener {
     progress_.clear();
     flush_output();
     if (!json_ && recordings_ > 0) {
-      log::info(fmt::format("{} of {} in {} ({}).", matches_text(), count_of(patterns_, "pattern"),
+      log::info(fmt::format("{} of {}{} in {} ({}).", matches_text(), count_of(patterns_, "pattern"),
+                            pieces_ > 0 ? ", and " + count_of(pieces_, "piece") + " named," : "",
                             count_of(recordings_, "recording"), count_of(notes_, "note")));
     }
     return status_;
@@ -158,7 +161,7 @@ class Report final : public ScanListener {
   bool output_is_terminal_ = isatty(STDOUT_FILENO) != 0;
   ProgressLine progress_;
   std::size_t total_ = 0, recordings_ = 0, notes_ = 0;
-  std::uint64_t matches_ = 0, seq_ = 0;
+  std::uint64_t matches_ = 0, pieces_ = 0, seq_ = 0;
   int status_ = 0;
 };
 

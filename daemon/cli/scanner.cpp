@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "daemon/engine/lane.hpp"
+#include "daemon/pieces/piece_watch.hpp"
 
 namespace notecue {
 namespace {
@@ -21,13 +22,24 @@ struct KeptEvents {
   std::vector<Note> notes;
 };
 
+// Here no thread stands between the two.
+class PiecesToLane final : public PieceWatch::Sink {
+ public:
+  explicit PiecesToLane(Lane& lane) : lane_(lane) {}
+  void on_piece(const PieceEvent& event) override { lane_.hear(event); }
+
+ private:
+  Lane& lane_;
+};
+
 }  // namespace
 
-// All after the first three is guarded by the mutex.
+// All after the first four is guarded by the mutex.
 struct Scanner::Job {
   Recording recording;
   InputConfig input;
   SceneId first_scene = 0;
+  std::optional<PieceWatch> pieces;  // its events point into it
   KeptEvents found;
   double share = 0;
   bool done = false;
@@ -114,17 +126,27 @@ void Scanner::scan(Job& job) {
   }
   Lane lane(rules, job.recording.name, job.input, &job);
   lane.foresee(notes);
+  if (script_.library && script_.library->hears(job.input.name)) job.pieces.emplace(*script_.library);
+  PiecesToLane named(lane);
+  const auto await_silence = [&](Time now) {
+    if (!job.pieces || now < job.pieces->deadline()) return;
+    lane.advance(job.pieces->deadline());
+    job.pieces->advance(now, named);
+  };
   std::size_t heard = 0;
   bool stopping = false;
   const auto on_note = [&](const Note& note) {
     if (stopping) return;
+    await_silence(note.time);
     lane.hear(MidiMessage::of(note));
+    if (const auto& taken = lane.taken(); taken && job.pieces) job.pieces->hear(*taken, lane.notes_heard() - 1, named);
     if (++heard % notes_between_checks != 0) return;
     const std::lock_guard lock(mutex_);
     stopping = stopping_;
     job.share = static_cast<double>(heard) / static_cast<double>(notes.size());
   };
   const auto on_aside = [&](const Aside& aside) {
+    await_silence(aside.time);
     if (aside.status != 0) {
       lane.hear(MidiMessage::of(aside));
     } else if (const auto command = script_.command(aside.command)) {
@@ -135,6 +157,7 @@ void Scanner::scan(Job& job) {
   };
   for_each_in_order(notes, job.recording.asides, on_note, on_aside);
   lane.advance(never);
+  await_silence(never);
   const std::size_t struck = notes.size() - std::ranges::count_if(notes, &Note::is_release);
   const std::lock_guard lock(mutex_);
   job.tally = {struck, lane.notes_heard(), lane.overloads()};

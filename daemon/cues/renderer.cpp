@@ -19,6 +19,8 @@ std::string_view name_for(Field field, const Filling& filling) noexcept {
       return filling.values.source;
     case Field::scene:
       return filling.values.scene;
+    case Field::piece:
+      return filling.values.piece;
     case Field::cue:
       return filling.cue;
     default:
@@ -34,6 +36,8 @@ double unscaled(Field field, const CueValues& values) noexcept {
       return values.transpose;
     case Field::velocity:
       return values.velocity;
+    case Field::position:
+      return to_seconds(values.position);
     case Field::tempo:
       return values.tempo;
     default:

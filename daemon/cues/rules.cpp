@@ -72,6 +72,21 @@ void Rules::skip(const std::string& source, const Match& match, const char* reas
   if (script_.events.skipped) sink_.on_event(SkipEvent{event_of(source, match), nullptr, reason});
 }
 
+void Rules::play(PieceEvent event, const Moment& moment) noexcept {
+  event.scene = script_.scene_name(standing_.scene);
+  sink_.on_event(event);
+  if (event.ended != nullptr) return;
+  for (std::uint32_t index = 0; index < script_.cues.size(); ++index) {
+    const Script::Cue& cue = script_.cues[index];
+    if (!cue.on_any_piece && std::ranges::count(cue.pieces, event.piece->name) == 0) continue;
+    const char* reason = standing_.all_muted                   ? "muted"
+                         : covers(cue.scenes, standing_.scene) ? knock(index, moment)
+                                                               : "scene";
+    if (reason == nullptr || script_.events.skipped) sink_.on_event(PieceCueEvent{event, index, &cue.name, reason});
+    if (reason == nullptr && cue.go_to != no_scene) turn_ = {cue.go_to, event.source, event.at};
+  }
+}
+
 void Rules::settle() noexcept {
   if (turn_.scene == no_scene) return;
   change_scene(std::exchange(turn_.scene, no_scene), "cue", *turn_.source, turn_.at);

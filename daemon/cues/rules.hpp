@@ -55,6 +55,8 @@ class Rules {
   // A match to which there is no objection. A `goto` waits for settle(), so that one note is judged by one scene.
   void play(const std::string& source, const Match& match, SceneId played_in, const Moment& moment) noexcept;
   void skip(const std::string& source, const Match& match, const char* reason) noexcept;
+  // A piece has been named, or has ended.
+  void play(PieceEvent event, const Moment& moment) noexcept;
   void settle() noexcept;
 
   void obey(const Command& command, const Moment& moment) noexcept;

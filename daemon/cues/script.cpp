@@ -57,12 +57,13 @@ Script::Script(const Show& show, CompileOptions options)
       roles(show.patterns.size()),
       scenes(show.scenes),
       events(show.events),
+      library(show.library),
       is_recorded(show.record.has_value()) {
   add_parts(show, options);
   add_groups(show);
   for (const CueConfig& cue : show.cues) {
     for (const PatternId id : cue.on) roles[id].cues.push_back(cues.size());
-    cues.push_back({cue.name, cue.scenes, cue.go_to});
+    cues.push_back({cue.name, cue.scenes, cue.go_to, cue.pieces, cue.on_any_piece});
     gates.push_back({"cue " + cue.name, cue.gate});
   }
   for (SceneId scene = 0; scene < scenes.size(); ++scene) {

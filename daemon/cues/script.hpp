@@ -50,6 +50,8 @@ struct Script {
     std::string name;
     std::vector<SceneId> scenes;
     SceneId go_to = no_scene;
+    std::vector<std::string> pieces{};
+    bool on_any_piece = false;
   };
   struct NamedGate {
     std::string name;  // "cue NAME" or "pattern NAME"
@@ -82,6 +84,7 @@ struct Script {
   std::vector<SceneConfig> scenes;
   std::vector<PatternId> watched;  // for `progress` events
   EventsConfig events;
+  std::optional<LibraryConfig> library;
   bool is_recorded = false;
 
  private:

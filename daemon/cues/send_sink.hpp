@@ -17,6 +17,8 @@ struct CueValues {
   double score = 1;
   int velocity = 100;
   Time late{};  // how old the match already is, which counts towards max_age
+  std::string_view piece{};
+  Time position{};  // in the piece
 
   static CueValues of(const Match& match, std::string_view pattern, std::string_view source,
                       std::string_view scene = {}) noexcept {

@@ -2,6 +2,7 @@
 #include <string>
 #include <variant>
 
+#include "daemon/cues/piece_event.hpp"
 #include "matchers/core/match.hpp"
 
 // What the rules decide. The pointers are into the Script and the source's name, which must outlive events on their
@@ -50,7 +51,8 @@ struct FinishedEvent {
   const std::string* source = nullptr;
 };
 
-using ShowEvent = std::variant<MatchEvent, CueEvent, SkipEvent, SceneEvent, ProgressEvent, FinishedEvent>;
+using ShowEvent =
+    std::variant<MatchEvent, CueEvent, SkipEvent, SceneEvent, ProgressEvent, FinishedEvent, PieceEvent, PieceCueEvent>;
 
 // The match in an event, if it has one. Its notes last only as long as the call that hands over the event.
 inline Match* match_in(ShowEvent& event) noexcept {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "daemon/engine/piece_feed.hpp"
 #include "daemon/engine/progress_watch.hpp"
 
 namespace notecue {
@@ -19,6 +20,8 @@ struct Engine::Track {
   Feed& feed;
   Lane lane;
   ProgressWatch progress;
+  PieceFeed* pieces = nullptr;
+  Time silence_due = never;  // for the pieces, on the source's clock
   std::shared_ptr<LossCounter> overloads;
   std::uint64_t overloads_counted = 0;
   Time now{};  // of its latest step, on the monotonic clock
@@ -34,6 +37,8 @@ Engine::Engine(std::shared_ptr<const Script> script, std::span<Feed* const> feed
 }
 
 Engine::~Engine() = default;
+
+void Engine::attach(std::size_t input, PieceFeed& pieces) noexcept { tracks_[input]->pieces = &pieces; }
 
 void Engine::start(const Standing& standing) noexcept {
   rules_.resume(standing);
@@ -59,6 +64,7 @@ Time Engine::step(Time now) noexcept {
   for (const auto& track : tracks_) next = std::min(next, step(*track, now));
   // Progress is the least urgent, so it waits for every input's notes.
   for (const auto& track : tracks_) {
+    if (track->pieces != nullptr) track->pieces->flush();
     if (script_->watched.empty() || track->finished || !track->drained) continue;
     next = std::min(next, track->progress.look(track->lane, track->feed.clock(now), now));
     next = std::min(next, track->feed.wake_for(track->progress.lapse()));
@@ -112,14 +118,15 @@ Time Engine::step(Track& track, Time now) noexcept {
   // A queued note may be the very one that a pending decision awaits, so time stands still until all are heard.
   track.drained = take_turn(track, now);
   if (track.drained) track.lane.advance(track.feed.clock(now));
+  const bool pieces_are_done = tend_pieces(track, now);
   notice_scene(&track);
   const std::uint64_t overloads = track.lane.overloads();
   track.overloads->add(overloads - std::exchange(track.overloads_counted, overloads));
   if (!track.drained) return now;
   const Time deadline = track.lane.deadline();
-  track.finished = deadline == never && track.feed.exhausted();
+  track.finished = deadline == never && track.feed.exhausted() && pieces_are_done;
   if (track.finished) sink_.on_event(FinishedEvent{&track.name});
-  return track.feed.wake_for(deadline);
+  return track.feed.wake_for(std::min(deadline, track.silence_due));
 }
 
 bool Engine::take_turn(Track& track, Time now) noexcept {
@@ -143,8 +150,23 @@ void Engine::hear(Track& track, MidiMessage message) noexcept {
     }
     sink_.on_note({&track.name, *note, arrival, !note->is_release() && track.lane.notes_heard() == heard});
   }
+  if (const auto& taken = track.lane.taken(); taken && track.pieces != nullptr) track.pieces->push(*taken, heard);
   if (script_->is_recorded) sink_.on_trace({&track.name, message});
   notice_scene(&track);
+}
+
+bool Engine::tend_pieces(Track& track, Time now) noexcept {
+  if (track.pieces == nullptr || !script_->library) return true;
+  if (track.drained) {
+    const Time heard_until = track.feed.exhausted() ? never : track.feed.clock(now);
+    track.silence_due = track.pieces->await_silence(heard_until, script_->library->silence);
+  }
+  const bool is_idle = track.pieces->is_idle();
+  for (PieceEvent event; track.pieces->pop(event);) {
+    event.late = track.feed.lateness(event.at, now);
+    track.lane.hear(event);
+  }
+  return is_idle;
 }
 
 Time Engine::show_time(Time now) const noexcept { return tracks_.empty() ? Time{} : tracks_[0]->feed.clock(now); }

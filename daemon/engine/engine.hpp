@@ -9,6 +9,8 @@
 
 namespace notecue {
 
+class PieceFeed;
+
 // What an input's recording needs for a scan to go the way that the show went: a message with the time that it counted
 // as, or a command at that time. The pointers are into the Script.
 struct Trace {
@@ -53,6 +55,8 @@ class Engine final : EventSink {
   Engine(std::shared_ptr<const Script> script, std::span<Feed* const> feeds, EngineSink& sink, Reports& reports);
   ~Engine();
 
+  // Set-up only: the input's pieces are to be named. The feed must outlive the engine's last step.
+  void attach(std::size_t input, PieceFeed& pieces) noexcept;
   // Before the first step, one of these two.
   void start(const Standing& standing) noexcept;
   void take_over(const Engine& old, const Handover& handover, Time now) noexcept;
@@ -78,6 +82,8 @@ class Engine final : EventSink {
   // True if no message is left.
   bool take_turn(Track& track, Time now) noexcept;
   void hear(Track& track, MidiMessage message) noexcept;
+  // Acts on the pieces that have been named. True if no more can come without another note.
+  bool tend_pieces(Track& track, Time now) noexcept;
   [[nodiscard]] Time show_time(Time now) const noexcept;
   void trace(Verb verb, const std::string* name, const Track* cause = nullptr) noexcept;
   void trace_standing() noexcept;

@@ -11,7 +11,7 @@ class Feed {
 
   // What the source's clock reads at `now`.
   [[nodiscard]] virtual Time clock(Time now) const noexcept = 0;
-  // The other way round.
+  // The other way round. Once a message has been taken, any thread may ask.
   [[nodiscard]] virtual Time monotonic(Time time) const noexcept = 0;
   // The next message, if it has come by `now`.
   [[nodiscard]] virtual std::optional<MidiMessage> take(Time now) noexcept = 0;

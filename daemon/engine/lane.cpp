@@ -68,6 +68,7 @@ Lane::Lane(Rules& rules, const std::string& source, const InputConfig& input, co
     : rules_(rules),
       script_(rules.script()),
       source_(source),
+      filter_(input.filter),
       switches_(input.switches),
       clock_(clock),
       groups_(script_, *this),
@@ -124,6 +125,7 @@ void Lane::take_over(const Lane& old, const Handover& handover) noexcept {
 Time Lane::hear(MidiMessage message) noexcept {
   reach(message.time);
   message.time = now_;
+  taken_.reset();
   notice_scene();
   if (const auto note = message.note()) {
     hear_note(*note);
@@ -131,6 +133,12 @@ Time Lane::hear(MidiMessage message) noexcept {
     hear_switch(message);
   }
   return now_;
+}
+
+void Lane::hear(PieceEvent event) noexcept {
+  event.source = &source_;
+  rules_.play(event, {clock_, event.at, monotonic_});
+  rules_.settle();
 }
 
 void Lane::advance(Time now) noexcept {
@@ -193,6 +201,7 @@ void Lane::hear_note(const Note& note) noexcept {
     if (!ear->indices.empty()) ear->indices[ear->stream.notes_heard() % Window::capacity] = notes_heard() - 1;
     ear->stream.push(note, *ear);
   }
+  if (note.is_release() ? filter_.admits(note) : notes_heard() != before) taken_ = note;
   if (note.is_release()) return rules_.settle();
   if (notes_heard() != before) last_onset_ = note.time;
   settle(note.time);

@@ -26,6 +26,10 @@ class Lane final : Groups::Host {
   void set_monotonic_time(Time now) noexcept { monotonic_ = now; }
   // Returns the time that it counts as, which is never before now().
   Time hear(MidiMessage message) noexcept;
+  // The note or release in the latest message, unless the input's filter dropped it or it was doubled.
+  [[nodiscard]] const std::optional<Note>& taken() const noexcept { return taken_; }
+  // What a PieceWatch has made of those.
+  void hear(PieceEvent event) noexcept;
   // Makes the decisions due before `now`.
   void advance(Time now) noexcept;
   // The same, and no message will count as earlier than `now`.
@@ -60,12 +64,14 @@ class Lane final : Groups::Host {
   Rules& rules_;
   const Script& script_;
   const std::string& source_;
+  NoteFilter filter_;
   SceneSwitches switches_;
   const void* clock_;
   std::vector<std::unique_ptr<Ear>> ears_;  // for each part; null where this input is not one of its own
   Groups groups_;
   std::vector<Time> cancelled_;  // for each pattern: playings that began by then do not count
   std::bitset<128> pedals_down_;
+  std::optional<Note> taken_;
   Time now_{};
   Time monotonic_{};
   Time last_onset_ = Time::min();

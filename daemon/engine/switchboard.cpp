@@ -13,6 +13,19 @@ CueValues values_of(const MatchEvent& event) noexcept {
   return values;
 }
 
+CueValues values_of(const PieceEvent& event) noexcept {
+  return {.pattern = event.piece->name,
+          .source = *event.source,
+          .scene = event.scene != nullptr ? std::string_view(*event.scene) : "",
+          .pattern_id = event.piece->index,
+          .transpose = event.transpose,
+          .tempo = event.tempo,
+          .score = event.confidence,
+          .late = event.late,
+          .piece = event.piece->name,
+          .position = event.position};
+}
+
 }  // namespace
 
 Switchboard::Switchboard(SendSink& sends, Reports& reports)
@@ -28,6 +41,9 @@ void Switchboard::on_event(const ShowEvent& event) noexcept {
     ++tally_.matches;
   } else if (const auto* cue = std::get_if<CueEvent>(&event)) {
     sends_.fire(cue->index, values_of(cue->cause), monotonic_now());
+    ++tally_.cues;
+  } else if (const auto* on_piece = std::get_if<PieceCueEvent>(&event); on_piece != nullptr && !on_piece->skipped) {
+    sends_.fire(on_piece->index, values_of(on_piece->cause), monotonic_now());
     ++tally_.cues;
   }
   events_.push(event);

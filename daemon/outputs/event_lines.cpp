@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "config/text.hpp"
+#include "daemon/pieces/piece_json.hpp"
 
 namespace notecue {
 namespace {
@@ -50,6 +51,14 @@ struct ToJson {
     json.number("progress", event.progress.notes / static_cast<double>(length), 4);
     return event.progress.notes > 0 ? json.integer("transpose", event.progress.transpose) : json;
   }
+  JsonLine operator()(const PieceEvent& event) { return json.add(piece_json(event)); }
+  JsonLine operator()(const PieceCueEvent& event) {
+    const PieceEvent& cause = event.cause;
+    json.text("cue", *event.name);
+    if (event.skipped != nullptr) json.text("reason", event.skipped);
+    json.text("piece", cause.piece->name).text("source", *cause.source).seconds("at", cause.at);
+    return cause.scene != nullptr ? json.text("scene", *cause.scene) : json;
+  }
   JsonLine operator()(const FinishedEvent& event) {
     return json.text("source", *event.source).text("state", "finished").text("detail", "the file has ended");
   }
@@ -62,8 +71,11 @@ std::string line_at(Time at, const std::string& words) {
 }  // namespace
 
 std::string_view kind_of(const ShowEvent& event) {
-  constexpr auto kinds = std::to_array<std::string_view>({"match", "cue", "skipped", "scene", "progress", "input"});
+  constexpr auto kinds =
+      std::to_array<std::string_view>({"match", "cue", "skipped", "scene", "progress", "input", "piece", "cue"});
   static_assert(kinds.size() == std::variant_size_v<ShowEvent>);
+  if (const auto* piece = std::get_if<PieceEvent>(&event); piece != nullptr && piece->ended) return "piece-end";
+  if (const auto* cue = std::get_if<PieceCueEvent>(&event); cue != nullptr && cue->skipped) return "skipped";
   return kinds[event.index()];
 }
 
@@ -83,6 +95,15 @@ std::string text_of(const ShowEvent& event) {
   }
   if (const auto* scene = std::get_if<SceneEvent>(&event)) {
     return line_at(scene->at, "  scene " + *scene->scene + ", by " + scene->cause);
+  }
+  if (const auto* piece = std::get_if<PieceEvent>(&event); piece != nullptr && piece->ended == nullptr) {
+    return line_at(piece->at, fmt::format("piece {}  position {}  confidence {:.2f}  from {} in {}", piece->piece->name,
+                                          clock_text(piece->position), piece->confidence, clock_text(piece->start),
+                                          *piece->source));
+  }
+  if (const auto* cue = std::get_if<PieceCueEvent>(&event)) {
+    return line_at(cue->cause.at,
+                   "  cue " + *cue->name + (cue->skipped ? std::string("  skipped: ") + cue->skipped : ""));
   }
   return {};
 }

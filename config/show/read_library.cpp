@@ -1,0 +1,112 @@
+#include "config/show/read_library.hpp"
+
+#include <array>
+#include <fstream>
+
+#include "config/input_error.hpp"
+#include "config/library/library_file.hpp"
+#include "config/library/work_name.hpp"
+#include "config/show/read_named.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr auto library_keys = std::to_array<std::string_view>({"file", "path", "input", "inputs", "silence", "log"});
+
+// One of two keys that mean the same.
+std::optional<Value> find_either(const Value& table, std::string_view usual, std::string_view other) {
+  const auto first = table.find(usual);
+  const auto second = table.find(other);
+  if (first && second) second->fail(fmt::format("there are both {} and {}", usual, other), "Keep one of them");
+  return first ? first : second;
+}
+
+// A slip in the path must not add lines to a show or a library. A power cut may have left half a line, or zeros.
+void check_log_file(const Value& key, const std::filesystem::path& file) {
+  constexpr std::string_view line_start = "{\"version\":";
+  std::error_code error;
+  if (!std::filesystem::exists(file, error)) return;
+  if (!std::filesystem::is_regular_file(file, error)) key.fail("the log is a folder or a device", "Name a file");
+  std::string start(4096, '\0');
+  std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start));
+  std::erase(start, '\0');
+  const std::string_view first_line = trimmed(std::string_view(start).substr(0, start.find('\n')));
+  if (line_start.starts_with(first_line) && (!first_line.empty() || trimmed(start).empty())) return;
+  if (start.starts_with(line_start) || start.find(R"(,"start":")") != std::string::npos) return;
+  key.fail(in_quotes(file.string()) + " exists and is not a log of playings", "Choose another name");
+}
+
+std::optional<identify::PieceId> find_piece(const identify::Library& library, std::string_view name) {
+  std::optional<identify::PieceId> found;
+  for (identify::PieceId piece = 0; piece < library.size(); ++piece) {
+    if (work_name(library, piece) == name) return piece;
+    if (!found && (library.title(piece) == name || library.group(piece) == name || library.id(piece) == name)) {
+      found = piece;
+    }
+  }
+  return name.empty() ? std::nullopt : found;
+}
+
+[[noreturn]] void refuse_piece(const Value& name, const identify::Library& library) {
+  std::vector<std::string_view> names;
+  for (identify::PieceId piece = 0; piece < library.size(); ++piece) {
+    if (library.work(piece) == piece) names.push_back(work_name(library, piece));
+  }
+  constexpr std::size_t most_listed = 12;
+  const bool can_suggest = !names.empty() && (names.size() <= most_listed || nearest(name.text(), names));
+  name.fail("the library has no piece named " + in_quotes(name.text()),
+            can_suggest ? suggestion(name.text(), names) : "Give a title, group or id that `notecue identify` prints");
+}
+
+}  // namespace
+
+void read_library(const Value& root, const std::filesystem::path& folder, Show& show) {
+  const auto table = root.table("library");
+  if (!table) return;
+  table->allow_only(library_keys);
+  LibraryConfig& library = show.library.emplace();
+  if (const auto names = find_either(*table, "inputs", "input")) {
+    if (names->items().empty()) names->reject("the name of an input, or a list of names");
+    for (const Value& name : names->items()) {
+      library.inputs.push_back(show.inputs[index_named(name, show.inputs, "input")].name);
+    }
+  }
+  if (const auto silence = table->find("silence")) library.silence = silence->seconds(0.1, 3600);
+  if (const auto log = table->find("log")) {
+    library.log = folder / log->name();
+    check_log_file(*log, library.log);
+  }
+  const auto given = find_either(*table, "file", "path");
+  const Value file = given ? *given : table->require("file", "\"pieces.lib\"");
+  library.file = folder / file.name();
+  try {
+    library.pieces = std::make_shared<identify::Library>(open_library(library.file, Residence::copied));
+  } catch (const InputError& error) {
+    throw InputError(file.place(), error);
+  }
+}
+
+std::filesystem::path read_log_path(const Value& root, const std::filesystem::path& folder) {
+  const auto table = root.table("library");
+  if (!table) root.fail("the show keeps no log of playings", "Add a [library] with a file and a log");
+  return folder / table->require("log", "\"playings.jsonl\"").name();
+}
+
+void read_cue_pieces(const Value& piece, const Show& show, CueConfig& cue) {
+  if (!show.library) piece.fail("the show has no library of pieces", "Add [library] with file = \"pieces.lib\"");
+  cue.on_any_piece = piece.is_flag() && piece.flag();
+  if (cue.on_any_piece) return;
+  if (piece.is_flag() || piece.items().empty()) piece.reject("the name of a piece, a list of names, or true for any");
+  const identify::Library& library = *show.library->pieces;
+  for (const Value& name : piece.items()) {
+    const auto found = find_piece(library, name.text());
+    if (!found) refuse_piece(name, library);
+    cue.pieces.emplace_back(work_name(library, *found));
+  }
+}
+
+bool has_piece(const Show& show, std::string_view name) {
+  return show.library && find_piece(*show.library->pieces, name);
+}
+
+}  // namespace notecue

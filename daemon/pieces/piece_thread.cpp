@@ -1,0 +1,117 @@
+#include "daemon/pieces/piece_thread.hpp"
+
+#include <pthread.h>
+#include <sys/resource.h>
+
+#include "config/text.hpp"
+#include "daemon/system/clock.hpp"
+
+namespace notecue {
+namespace {
+
+constexpr int notes_a_round = 64;
+// While music is played the notes are fetched, so that the matcher thread need not wake anybody.
+constexpr Time between_fetches = std::chrono::milliseconds(10);
+
+// Waking, it takes the core from no other thread, also where the service manager has made them all real-time.
+void yield_to_other_threads() {
+  const sched_param ordinary{};
+  ::pthread_setschedparam(::pthread_self(), SCHED_BATCH, &ordinary);
+  ::setpriority(PRIO_PROCESS, ::gettid(), ::getpriority(PRIO_PROCESS, 0) + 5);
+}
+
+}  // namespace
+
+PieceThread::PieceThread(const std::string& input, std::shared_ptr<const Feed> clock, const LibraryConfig& config,
+                         Doorbell& matcher_bell, PlayingLog& log, Reports& reports)
+    : clock_(std::move(clock)),
+      log_(log),
+      reports_(reports),
+      feed_(input, matcher_bell, reports),
+      input_(input),
+      watch_(config) {
+  worker_.emplace("pieces", feed_.bell(), [this] {
+    try {
+      round();
+    } catch (const std::exception& error) {
+      reports_.warn("the piece on input " + in_quotes(input_) + " may go unnamed: " + error.what());
+    }
+  });
+}
+
+void PieceThread::configure(const std::string& input, const LibraryConfig& config) {
+  const std::lock_guard lock(mutex_);
+  reloaded_.emplace(input, config);
+  feed_.bell().ring();
+}
+
+std::optional<PieceEvent> PieceThread::current() const {
+  const std::lock_guard lock(mutex_);
+  return current_;
+}
+
+void PieceThread::stop() {
+  if (!worker_) return;
+  worker_.reset();
+  for (const PiecePlaying& playing : watch_.under_way()) ended_.push_back(entry_of(playing));
+  if (!ended_.empty()) log_.update(this, std::exchange(ended_, {}), {});
+}
+
+void PieceThread::round() {
+  if (!std::exchange(has_yielded_, true)) yield_to_other_threads();
+  std::unique_lock lock(mutex_);
+  const auto reloaded = std::exchange(reloaded_, std::nullopt);
+  lock.unlock();
+  if (reloaded) {
+    input_ = reloaded->first;
+    watch_.use(reloaded->second);
+  }
+  // It changes only when the date is set, so that each checkpoint gives a playing the same start.
+  if (const Time lead = utc_now() - monotonic_now(); std::chrono::abs(lead - utc_lead_) > std::chrono::seconds(1)) {
+    utc_lead_ = lead;
+  }
+  int count = 0;
+  for (PieceFeed::Item item; count < notes_a_round && feed_.pop(item); ++count) hear(item);
+  lock.lock();
+  current_ = watch_.current();
+  lock.unlock();
+  if (!ended_.empty() || monotonic_now() >= checkpoint_due_) checkpoint();
+  if (count > 0) return;
+  if (watch_.deadline() == never) {
+    feed_.bell().wait_until(checkpoint_due_);
+  } else {
+    std::this_thread::sleep_for(between_fetches);
+  }
+}
+
+void PieceThread::hear(const PieceFeed::Item& item) {
+  if (item.is_silence) {
+    watch_.advance(never, *this);
+    return feed_.silence_is_done();
+  }
+  if (!item.note.is_release()) checkpoint_due_ = std::min(checkpoint_due_, monotonic_now() + between_checkpoints);
+  watch_.hear(item.note, item.index, *this);
+}
+
+void PieceThread::on_piece(const PieceEvent& event) {
+  checkpoint_due_ = Time::zero();
+  {
+    const std::lock_guard lock(mutex_);
+    current_ = watch_.current();
+  }
+  feed_.push(event);
+}
+
+LogEntry PieceThread::entry_of(const PiecePlaying& playing) const {
+  return {clock_->monotonic(playing.start) + utc_lead_, input_,
+          playing.piece != nullptr ? std::optional(playing.piece->name) : std::nullopt, playing.end - playing.start};
+}
+
+void PieceThread::checkpoint() {
+  checkpoint_due_ = never;
+  std::vector<LogEntry> open;
+  for (const PiecePlaying& playing : watch_.under_way()) open.push_back(entry_of(playing));
+  log_.update(this, std::exchange(ended_, {}), open);
+}
+
+}  // namespace notecue
