@@ -38,9 +38,8 @@ void check_top_level(const Value& root) {
   root.allow_only(top_keys);
 }
 
-Show read_show(const std::filesystem::path& file, const Warn& warn, const Overrides& overrides, Purpose purpose,
-               Secrets secrets) {
-  const Document document = Document::of_file(file);
+Show read_show(const std::filesystem::path& file, const Document& document, const Warn& warn,
+               const Overrides& overrides, Purpose purpose, Secrets secrets) {
   const Value root = document.root();
   const std::filesystem::path folder = file.parent_path();
   check_top_level(root);
@@ -68,9 +67,13 @@ std::filesystem::path load_log_path(const std::filesystem::path& file) {
   return read_log_path(Document::of_file(file).root(), file.parent_path());
 }
 
+Show show_of_text(const std::filesystem::path& file, std::string text) {
+  return read_show(file, Document::of_text(file, std::move(text)), {}, Overrides({}), Purpose::cues, Secrets::skip);
+}
+
 Show load_show(const std::filesystem::path& file, const Warn& warn, std::span<const std::string> settings,
                Purpose purpose, Secrets secrets) {
-  Show show = read_show(file, warn, Overrides(settings), purpose, secrets);
+  Show show = read_show(file, Document::of_file(file), warn, Overrides(settings), purpose, secrets);
 #ifdef __GLIBC__
   // The parsed file was larger than the show, and lies below it in the heap, where free() gives nothing back.
   malloc_trim(0);

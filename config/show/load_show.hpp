@@ -13,6 +13,9 @@ namespace notecue {
 Show load_show(const std::filesystem::path& file, const Warn& warn = {}, std::span<const std::string> settings = {},
                Purpose purpose = Purpose::cues, Secrets secrets = Secrets::read);
 
+// What load_show() would give, without secrets, if `file` held this decoded text.
+Show show_of_text(const std::filesystem::path& file, std::string text);
+
 // Only its [server], so that a daemon can be reached while the rest of its file is being edited. Throws InputError.
 ServerConfig load_server(const std::filesystem::path& file, Secrets secrets);
 // Likewise, only where its [library] keeps the log of playings.

@@ -93,12 +93,23 @@ void advance(toml::source_position& position, char passed) {
   }
 }
 
+std::size_t offset_of(const Document::Contents& document, toml::source_position wanted) {
+  const std::string& text = document.text;
+  std::size_t at = document.line_starts.at(wanted.line - 1);
+  for (toml::source_index column = 1; at < text.size() && column < wanted.column; ++column) {
+    at += std::max<std::size_t>(1, character_size(std::string_view(text).substr(at)));
+  }
+  return at;
+}
+
 }  // namespace
 
-Document Document::of_file(const std::filesystem::path& file) {
+Document Document::of_file(const std::filesystem::path& file) { return of_text(file, decode_text(read_file(file))); }
+
+Document Document::of_text(const std::filesystem::path& file, std::string text) {
   auto contents = std::make_shared<Contents>();
   contents->name = printable(file.string());
-  contents->text = decode_text(read_file(file));
+  contents->text = std::move(text);
   if (looks_like_midi(contents->text)) {
     throw InputError(contents->name, "this is a MIDI file", "Give a show file (TOML) here");
   }
@@ -168,6 +179,9 @@ std::string Value::place_of(std::string_view part) const {
   for (; at < found; ++at) advance(position, file[at]);
   return position <= region.end ? document_->place(position) : place();
 }
+
+std::size_t Value::begin_in_text() const { return offset_of(*document_, node_of(*this).source().begin); }
+std::size_t Value::end_in_text() const { return offset_of(*document_, node_of(*this).source().end); }
 
 void Value::fail(const std::string& cause, const std::string& cure) const { throw InputError(place(), cause, cure); }
 

@@ -19,6 +19,8 @@ class Value;
 class Document {
  public:
   static Document of_file(const std::filesystem::path& file);
+  // As if `file` held this text, already decoded.
+  static Document of_text(const std::filesystem::path& file, std::string text);
   // A table of the one key in "KEY=VALUE". The value is TOML, but needs no quotes or brackets.
   static Document of_setting(std::string_view setting);
   [[nodiscard]] Value root() const;
@@ -39,6 +41,9 @@ class Value {
   [[nodiscard]] std::string place_of_key() const;
   // Of `part`, which is a view into text().
   [[nodiscard]] std::string place_of(std::string_view part) const;
+  // Where it is written, as offsets into the document's text. Not for a table with a [header].
+  [[nodiscard]] std::size_t begin_in_text() const;
+  [[nodiscard]] std::size_t end_in_text() const;
   [[noreturn]] void fail(const std::string& cause, const std::string& cure) const;
   // Says that the key cannot have this value, and to write `wanted`, such as "true or false".
   [[noreturn]] void reject(const std::string& wanted) const;

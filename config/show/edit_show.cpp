@@ -1,0 +1,184 @@
+#include "config/show/edit_show.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "config/formats/read_file.hpp"
+#include "config/input_error.hpp"
+#include "config/show/load_show.hpp"
+#include "config/show/value.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+// With the line ends that most of `text` has.
+std::string in_line_ends_of(std::string_view text, std::string_view lines) {
+  const bool has_returns = 2 * std::ranges::count(text, '\r') > std::ranges::count(text, '\n');
+  std::string converted;
+  for (const char c : lines) {
+    if (c == '\n' && has_returns) converted += '\r';
+    converted += c;
+  }
+  return converted;
+}
+
+std::string assignment_of(const KeyValue& key) { return key.key + " = " + key.value; }
+
+void set_key_in(const Value& table, const KeyValue& key, std::string& text) {
+  if (const auto old = table.find(key.key)) {
+    text.replace(old->begin_in_text(), old->end_in_text() - old->begin_in_text(), in_line_ends_of(text, key.value));
+    return;
+  }
+  const Value last = table.members().back();
+  if (text[table.begin_in_text()] == '{') {
+    text.insert(last.end_in_text(), in_line_ends_of(text, ", " + assignment_of(key)));
+    return;
+  }
+  const std::size_t line = text.rfind('\n', last.begin_in_text()) + 1;
+  const std::string indent = text.substr(line, text.find_first_not_of(" \t", line) - line);
+  text.insert(std::min(text.find_first_of("\r\n", last.end_in_text()), text.size()),
+              in_line_ends_of(text, '\n' + indent + assignment_of(key)));
+}
+
+std::optional<Value> table_named(const Value& root, std::string_view name) {
+  for (const Value& table : root.tables("pattern")) {
+    if (const auto given = table.find("name"); given && given->name() == name) return table;
+  }
+  return std::nullopt;
+}
+
+// The places among the [[pattern]] tables of those that the pattern may come from, the likeliest first.
+std::vector<std::size_t> tables_that_may_give(const Value& root, std::string_view name) {
+  constexpr std::size_t most_tried = 16;
+  const std::vector<Value> tables = root.tables("pattern");
+  std::vector<std::size_t> unnamed;
+  for (std::size_t index = 0; index < tables.size(); ++index) {
+    const Value& table = tables[index];
+    if (const auto given = table.find("name")) {
+      if (given->name() == name) return {index};
+      continue;
+    }
+    const auto row = table.find("row");
+    const auto file = table.find("file");
+    const bool likely = row ? (row->is_text() ? row->name() : std::to_string(row->integer(0, 1'000'000'000))) == name
+                            : file && std::filesystem::path(file->text()).stem() == name;
+    unnamed.insert(likely ? unnamed.begin() : unnamed.end(), index);
+  }
+  unnamed.resize(std::min(unnamed.size(), most_tried));
+  return unnamed;
+}
+
+enum class TextEncoding : std::uint8_t { utf8, utf16_little, utf16_big, latin1 };
+
+std::string encoded_as(TextEncoding encoding, std::string_view text) {
+  if (encoding == TextEncoding::utf8) return std::string(text);
+  std::string bytes;
+  const auto add_unit = [&](char32_t unit) {
+    if (encoding == TextEncoding::utf16_big) bytes += static_cast<char>(unit >> 8U);
+    bytes += static_cast<char>(unit);
+    if (encoding == TextEncoding::utf16_little) bytes += static_cast<char>(unit >> 8U);
+  };
+  while (!text.empty()) {
+    const std::size_t size = std::max<std::size_t>(1, character_size(text));
+    char32_t character = static_cast<unsigned char>(text[0]) & (size == 1 ? 0xFFU : 0x7FU >> size);
+    for (const char next : text.substr(1, size - 1)) {
+      character = character << 6U | (static_cast<unsigned char>(next) & 0x3FU);
+    }
+    text.remove_prefix(size);
+    if (character >= 0x10000) add_unit(0xD800 + ((character - 0x10000) >> 10U));
+    add_unit(character >= 0x10000 ? 0xDC00 + (character & 0x3FFU) : character);
+  }
+  return bytes;
+}
+
+}  // namespace
+
+std::string toml_string(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char c : valid_utf8(text)) {
+    if (static_cast<unsigned char>(c) < 0x20 || c == 0x7F) {
+      quoted += fmt::format("\\u{:04X}", static_cast<int>(c));
+      continue;
+    }
+    if (c == '"' || c == '\\') quoted += '\\';
+    quoted += c;
+  }
+  return quoted + '"';
+}
+
+int middle_c_for(const std::filesystem::path& file, const std::string& text, std::string_view name) {
+  const Document document = Document::of_text(file, text);
+  return table_named(document.root(), name).value_or(document.root()).middle_c();
+}
+
+bool has_note_text(const std::filesystem::path& file, const std::string& text, std::string_view name) {
+  const Document document = Document::of_text(file, text);
+  const auto table = table_named(document.root(), name);
+  return table && table->find("notes");
+}
+
+std::string with_new_pattern(const std::filesystem::path& file, std::string text, std::span<const KeyValue> keys) {
+  const Document document = Document::of_text(file, text);
+  const std::vector<Value> tables = document.root().tables("pattern");
+  const auto list = document.root().find("pattern");
+  if (list && (tables.empty() || text[tables.back().begin_in_text()] == '{')) {
+    std::string table;
+    for (const KeyValue& key : keys) table += (table.empty() ? "{ " : ", ") + assignment_of(key);
+    const std::size_t at = tables.empty() ? list->begin_in_text() + 1 : tables.back().end_in_text();
+    return text.insert(at, in_line_ends_of(text, (tables.empty() ? "" : ", ") + table + " }"));
+  }
+  std::string table = "[[pattern]]\n";
+  for (const KeyValue& key : keys) table += assignment_of(key) + '\n';
+  const bool ends_blank = text.empty() || text.ends_with("\n\n") || text.ends_with("\n\r\n");
+  return text + in_line_ends_of(text, (ends_blank ? "" : text.ends_with('\n') ? "\n" : "\n\n") + table);
+}
+
+std::string with_pattern_keys(const std::filesystem::path& file, const std::string& text, std::string_view name,
+                              std::span<const KeyValue> keys) {
+  const std::vector<Pattern> before = show_of_text(file, text).patterns;
+  if (std::ranges::count(before, name, &Pattern::name) == 0) {
+    throw InputError(printable(file.string()), "the file has no pattern named " + in_quotes(name),
+                     "If it was renamed or removed, reload the show");
+  }
+  const auto is_unharmed = [&](const Pattern& old, const Pattern& fresh) { return old.name == name || old == fresh; };
+  const Document original = Document::of_text(file, text);
+  for (const std::size_t index : tables_that_may_give(original.root(), name)) {
+    const bool is_named = original.root().tables("pattern")[index].find("name").has_value();
+    std::string edited = text;
+    for (const KeyValue& key : keys) {
+      const Document document = Document::of_text(file, edited);
+      set_key_in(document.root().tables("pattern")[index], key, edited);
+    }
+    try {
+      const std::vector<Pattern> after = show_of_text(file, edited).patterns;
+      // An edit of an unnamed table that changes nothing may have hit another pattern's.
+      if (std::ranges::equal(before, after, is_unharmed) && (is_named || before != after)) return edited;
+    } catch (const InputError&) {
+      if (is_named) throw;
+    }
+  }
+  throw InputError(
+      printable(file.string()),
+      fmt::format("pattern {} shares its [[pattern]] with the others of a folder or table", in_quotes(name)),
+      "Give it a [[pattern]] of its own, with a name");
+}
+
+std::string encode_like(const std::filesystem::path& file, const std::string& bytes, std::string_view text) {
+  const std::string old = decode_text(bytes);
+  for (const TextEncoding encoding :
+       {TextEncoding::utf8, TextEncoding::utf16_little, TextEncoding::utf16_big, TextEncoding::latin1}) {
+    for (const std::string mark : {"", "\uFEFF"}) {
+      if (encoded_as(encoding, mark + old) != bytes) continue;
+      std::string fresh = encoded_as(encoding, mark + std::string(text));
+      if (decode_text(fresh) == text) return fresh;
+    }
+  }
+  throw InputError(printable(file.string()), "the change cannot be written in this file's encoding",
+                   "Save the file as UTF-8");
+}
+
+}  // namespace notecue

@@ -1,0 +1,31 @@
+#pragma once
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+
+// Changes to the text of a show file that leave every other byte as it is. `file` is where the text is from. Each call
+// throws InputError.
+namespace notecue {
+
+struct KeyValue {
+  std::string key;
+  std::string value;  // as TOML
+};
+
+std::string toml_string(std::string_view text);
+// The octave number of MIDI key 60 in the notes of the pattern with this name, or else of a new one.
+int middle_c_for(const std::filesystem::path& file, const std::string& text, std::string_view name);
+// Whether a [[pattern]] has this name and `notes`.
+bool has_note_text(const std::filesystem::path& file, const std::string& text, std::string_view name);
+
+// Adds a pattern after all others.
+std::string with_new_pattern(const std::filesystem::path& file, std::string text, std::span<const KeyValue> keys);
+// Changes or adds keys of the pattern with this name, and checks that the show is valid and no other pattern changed.
+std::string with_pattern_keys(const std::filesystem::path& file, const std::string& text, std::string_view name,
+                              std::span<const KeyValue> keys);
+
+// The text, stored the way that `bytes` are: the inverse of decode_text().
+std::string encode_like(const std::filesystem::path& file, const std::string& bytes, std::string_view text);
+
+}  // namespace notecue

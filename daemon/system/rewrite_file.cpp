@@ -1,0 +1,150 @@
+#include "daemon/system/rewrite_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <linux/limits.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
+
+#include <cstdio>
+#include <optional>
+#include <thread>
+
+#include "config/formats/read_file.hpp"
+#include "config/input_error.hpp"
+#include "config/text.hpp"
+#include "daemon/system/clock.hpp"
+#include "daemon/system/descriptor.hpp"
+
+namespace notecue {
+namespace {
+
+// Unlike canonical(), also if the last link points to nothing yet.
+std::filesystem::path end_of_links(std::filesystem::path path) {
+  constexpr int most_links = 40;
+  std::error_code error;
+  for (int links = 0; links < most_links && std::filesystem::is_symlink(path, error); ++links) {
+    path = path.parent_path() / std::filesystem::read_symlink(path, error);
+  }
+  return std::filesystem::absolute(path);
+}
+
+std::optional<std::string> bytes_if_present(const std::filesystem::path& path) {
+  if (::access(path.c_str(), F_OK) != 0 && errno == ENOENT) return std::nullopt;
+  return read_file(path);
+}
+
+// Writers of this kind take turns. Where the lock cannot be had, the check for a concurrent edit still holds.
+Descriptor lock_folder(const std::filesystem::path& folder) {
+  Descriptor lock(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  const Time limit = monotonic_now() + std::chrono::seconds(10);
+  while (::flock(lock.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK && monotonic_now() < limit) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  return lock;
+}
+
+// The next version of a file, beside it under a hidden name.
+class FileDraft {
+ public:
+  FileDraft(std::string place, std::filesystem::path target)
+      : place_(std::move(place)),
+        target_(std::move(target)),
+        path_(target_.parent_path() / fmt::format(".notecue-{}-{}", ::getpid(), monotonic_now().count())) {}
+  FileDraft(const FileDraft&) = delete;
+  ~FileDraft() {
+    if (file_) ::unlink(path_.c_str());
+  }
+
+  void write(std::string_view bytes) {
+    struct stat old {};
+    const bool exists = ::stat(target_.c_str(), &old) == 0;
+    if (exists && ((old.st_mode & 0222U) == 0 || ::access(target_.c_str(), W_OK) != 0)) {
+      throw InputError(place_, "the file is read-only", "Allow writing to it");
+    }
+    // A show may hold passwords, so nobody else can open the draft until it has the file's permissions.
+    file_ = Descriptor(::open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : 0666));
+    if (!file_ && errno != ENOSPC && errno != EDQUOT) {
+      throw InputError(place_, "no file can be made in its folder: " + error_text(),
+                       "Check that the folder exists and may be written to");
+    }
+    if (!file_ || !write_all(file_.get(), bytes)) fail();
+    if (exists) take_after(old);
+    if (::fsync(file_.get()) != 0) fail();
+  }
+
+  // False if the target no longer holds `expected`.
+  bool replace(const std::optional<std::string>& expected) {
+    if (bytes_if_present(target_) != expected) return false;
+    if (!move(expected ? RENAME_EXCHANGE : RENAME_NOREPLACE)) {
+      if (errno == EEXIST || errno == ENOENT) return false;
+      // Not every file system has those two.
+      if (::rename(path_.c_str(), target_.c_str()) != 0) fail();
+    } else if (bytes_if_present(path_) != expected) {
+      // It was saved in the moment since the check. That version goes back, or failing that, stays on the disk.
+      if (move(RENAME_EXCHANGE)) return false;
+      file_ = Descriptor();
+      throw std::runtime_error(
+          fmt::format("{}: another program saved it at the same moment. That version is in {}.", place_, path_));
+    }
+    sync_folder(target_.parent_path());
+    return true;
+  }
+
+ private:
+  [[noreturn]] void fail() const {
+    throw std::runtime_error(fmt::format("{}: it cannot be written ({}), and is unchanged.", place_, error_text()));
+  }
+
+  [[nodiscard]] bool move(unsigned how) const {
+    return ::renameat2(AT_FDCWD, path_.c_str(), AT_FDCWD, target_.c_str(), how) == 0;
+  }
+
+  void take_after(const struct stat& old) const {
+    // Only root may give a file away, but through its group the owner can still reach it.
+    if (::fchown(file_.get(), old.st_uid, old.st_gid) != 0 && ::fchown(file_.get(), -1, old.st_gid) != 0 &&
+        (old.st_mode >> 3U & 7U) != (old.st_mode & 7U)) {
+      throw InputError(place_, "the file would lose its group", "Run this as a member of that group");
+    }
+    // Access lists and security labels. One that may not be set is left to the folder's default.
+    std::string names(XATTR_LIST_MAX, '\0');
+    std::string value(XATTR_SIZE_MAX, '\0');
+    const ssize_t listed = ::listxattr(target_.c_str(), names.data(), names.size());
+    for (ssize_t at = 0; at < listed; at = static_cast<ssize_t>(names.find('\0', at)) + 1) {
+      const ssize_t size = ::getxattr(target_.c_str(), &names[at], value.data(), value.size());
+      if (size >= 0) ::fsetxattr(file_.get(), &names[at], value.data(), size, 0);
+    }
+    struct stat fresh {};
+    if (::fstat(file_.get(), &fresh) != 0) fail();
+    if (fresh.st_mode != old.st_mode && ::fchmod(file_.get(), old.st_mode & 07777U) != 0) fail();
+  }
+
+  std::string place_;
+  std::filesystem::path target_;
+  std::string path_;
+  Descriptor file_;
+};
+
+}  // namespace
+
+void rewrite_file(const std::filesystem::path& file, const std::function<std::string(const std::string&)>& change) {
+  constexpr int most_tries = 5;
+  const std::string place = printable(file.string());
+  const std::filesystem::path target = end_of_links(file);
+  if (std::error_code ignored; std::filesystem::is_other(target, ignored)) {
+    throw InputError(place, "a pipe or device cannot be edited", "Keep the show in a file");
+  }
+  const Descriptor lock = lock_folder(target.parent_path());
+  for (int tries = 0; tries < most_tries; ++tries) {
+    const auto old = bytes_if_present(target);
+    const std::string fresh = change(old.value_or(""));
+    if (fresh == old) return;
+    FileDraft draft(place, target);
+    draft.write(fresh);
+    if (draft.replace(old)) return;
+  }
+  throw std::runtime_error(place + ": another program keeps changing it. Try again when that is done.");
+}
+
+}  // namespace notecue
