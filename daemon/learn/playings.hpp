@@ -1,0 +1,45 @@
+#pragma once
+#include <bitset>
+#include <utility>
+#include <vector>
+
+#include "matchers/core/note_filter.hpp"
+
+namespace notecue {
+
+// The notes of one try at a phrase, in order of time.
+using Playing = std::vector<Note>;
+
+inline constexpr std::size_t most_playings = 8;
+inline constexpr Time usual_pause = std::chrono::seconds(2);
+
+// Cuts one source's notes into playings where it falls silent. A lone note, as from trying the keyboard, is dropped.
+class PlayingCutter {
+ public:
+  // A key that stays down puts off the silence, but by no more than this.
+  static constexpr Time longest_hold = std::chrono::seconds(8);
+  // Of a longer playing, only so many are kept, and its last.
+  static constexpr std::size_t most_notes = 1024;
+
+  PlayingCutter(NoteFilter filter, Time pause) : filter_(filter), pause_(pause) {}
+
+  // True if it is an onset that counts.
+  bool hear(const Note& note);
+  // When the playing under way is over unless a note comes; `never` if there is none.
+  [[nodiscard]] Time deadline() const;
+  void advance(Time now);
+
+  [[nodiscard]] const Playing& under_way() const { return current_; }
+  std::vector<Playing> take_finished() { return std::exchange(finished_, {}); }
+
+ private:
+  NoteFilter filter_;
+  Time pause_;
+  Playing current_;
+  std::vector<Playing> finished_;
+  std::bitset<Pitch::count> down_;
+  bool has_releases_ = false;  // some sources send none
+  Time last_change_{};
+};
+
+}  // namespace notecue

@@ -1,0 +1,222 @@
+#include "daemon/rehearse/near_misses.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "daemon/rehearse/pairing.hpp"
+
+namespace notecue {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::size_t most_recent_notes = 2 * Window::capacity;  // with their releases
+constexpr std::size_t most_known_playings = 256;
+
+Pattern lenient_version(Pattern pattern) {
+  constexpr double wider_by = 0.3;
+  const PatternOptions own = std::exchange(pattern.options, {});
+  PatternOptions& options = pattern.options;
+  if (own.model == Model::follow) {
+    options.sensitivity = std::min(1.0, std::max(options.sensitivity, own.sensitivity) + wider_by);
+  }
+  options.tempo_range = {std::min(own.tempo_range.slowest, options.tempo_range.slowest),
+                         std::max(own.tempo_range.fastest, options.tempo_range.fastest)};
+  options.spread = std::max(own.spread, options.spread);
+  options.max_pause = own.max_pause;
+  options.across_channels = own.across_channels;
+  options.inversion = own.inversion;
+  return pattern;
+}
+
+using PitchCounts = std::map<int, int>;
+
+template <class Notes>
+PitchCounts pitch_counts(const Notes& notes) {
+  PitchCounts counts;
+  for (const auto& note : notes) ++counts[note.pitch.number()];
+  return counts;
+}
+
+// A pattern in one key, and how many of its notes a playing could have at best.
+struct Lookalike {
+  double share = 0;
+  PatternId pattern = 0;
+  int transpose = 0;
+};
+
+// Of the pattern's notes, or of the playing's if that is much longer.
+double share_of(std::size_t right, std::size_t written, std::size_t played) {
+  return static_cast<double>(right) / std::max(static_cast<double>(written), static_cast<double>(played) / 1.5);
+}
+
+std::vector<Lookalike> lookalikes_of(const Playing& playing, std::span<const Pattern> patterns, double least_share) {
+  constexpr std::size_t most = 24;
+  const PitchCounts played = pitch_counts(playing);
+  std::vector<Lookalike> found;
+  for (PatternId id = 0; id < patterns.size(); ++id) {
+    const std::size_t length = patterns[id].notes.size();
+    if (share_of(std::min(length, playing.size()), length, playing.size()) < least_share) continue;
+    std::array<int, 2 * Pitch::count> common{};
+    for (const auto& [written, times] : pitch_counts(patterns[id].notes)) {
+      for (const auto& [pitch, count] : played) common[Pitch::count + pitch - written] += std::min(times, count);
+    }
+    for (int shift = 1 - Pitch::count; shift < Pitch::count; ++shift) {
+      const double share = share_of(common[Pitch::count + shift], length, playing.size());
+      if (share >= least_share) found.push_back({share, id, shift});
+    }
+  }
+  std::ranges::stable_sort(found, {},
+                           [](const Lookalike& one) { return std::pair(-one.share, std::abs(one.transpose)); });
+  found.resize(std::min(found.size(), most));
+  return found;
+}
+
+}  // namespace
+
+JsonLine near_miss_json(const NearMiss& miss, std::string_view source) {
+  JsonLine json;
+  json.text("pattern", miss.pattern).text("source", source).seconds("start", miss.start()).seconds("end", miss.end());
+  json.integer("transpose", miss.transpose).text("reason", summary_of(miss.diagnosis.reasons));
+  std::vector<JsonLine> reasons;
+  for (const Reason& reason : miss.diagnosis.reasons)
+    reasons.emplace_back().text("kind", reason.kind).text("text", reason.text);
+  json.objects("reasons", reasons);
+  if (miss.needs && !miss.key.empty())
+    json.text("key", miss.key).number("needs", *miss.needs).number("margin", miss.setting - *miss.needs);
+  std::string notes;
+  for (const Note& note : miss.diagnosis.notes) {
+    notes += fmt::format("{}[{},{}]", notes.empty() ? "" : ",", to_seconds(note.time), note.pitch.number());
+  }
+  return json.raw("notes", '[' + notes + ']');
+}
+
+LenientShow::LenientShow(const Script& script, int middle_c) : middle_c(middle_c) {
+  // The filter is tuned to playings that fire, so a small show does without it.
+  constexpr std::size_t most_unfiltered = 16;
+  std::vector<Pattern> versions;
+  for (const Script::Role& role : script.roles) {
+    patterns.push_back(*role.pattern);
+    ties.push_back(script.parts[role.part].tie);
+    versions.push_back(lenient_version(*role.pattern));
+  }
+  lenient = PatternSet::compile(std::move(versions), {.filter = patterns.size() > most_unfiltered});
+}
+
+NoteFilter filter_of(const InputConfig& input, const Tie& tie) {
+  NoteFilter filter = input.filter;
+  filter.channels &= tie.channels;
+  filter.lowest = std::max(filter.lowest, tie.lowest);
+  filter.highest = std::min(filter.highest, tie.highest);
+  return filter;
+}
+
+NearMisses::NearMisses(std::shared_ptr<const LenientShow> show, InputConfig input)
+    : show_(std::move(show)),
+      input_(std::move(input)),
+      wide_{.channels = static_cast<ChannelSet>(NoteFilter().channels | input_.filter.channels),
+            .doubling = input_.filter.doubling},
+      stream_(show_->lenient, wide_),
+      cutters_{PlayingCutter(wide_, 1200ms), PlayingCutter(wide_, 4s)} {}
+
+void NearMisses::hear(const Note& note) {
+  if (!wide_.admits(note)) return;
+  decide(note.time);
+  if (recent_.size() == most_recent_notes) recent_.pop_front();
+  recent_.push_back(note);
+  if (recent_.size() > 1) recent_.back().time = std::max(note.time, recent_.end()[-2].time);
+  stream_.push(recent_.back(), *this);
+  for (PlayingCutter& cutter : cutters_) cutter.hear(recent_.back());
+}
+
+void NearMisses::matched(std::string_view pattern, std::span<const Note> notes) {
+  if (known_.size() == most_known_playings) known_.pop_front();
+  known_.push_back({std::string(pattern), {notes.begin(), notes.end()}});
+}
+
+std::vector<NearMiss> NearMisses::advance(Time now) {
+  decide(now);
+  return std::exchange(found_, {});
+}
+
+Time NearMisses::deadline() const {
+  Time first = found_.empty() ? std::min({stream_.deadline(), cutters_[0].deadline(), cutters_[1].deadline()}) : Time{};
+  for (const Suspect& suspect : suspects_) first = std::min(first, suspect.due);
+  return first;
+}
+
+void NearMisses::on_match(const Match& match) noexcept {
+  if (suspects_.size() == most_waiting) {
+    ++overloads_;
+    return;
+  }
+  // A wider budget closes a playing sooner, so the pattern's own matcher gets time to hear it out.
+  const Time wait = std::clamp<Time>(3 * (match.end() - match.start()) / std::ssize(match.notes), 750ms, 3s);
+  suspects_.push_back(
+      {match.pattern, match.transpose, match.inverted, {match.notes.begin(), match.notes.end()}, match.at + wait});
+}
+
+void NearMisses::decide(Time now) {
+  stream_.advance(now, *this);
+  for (PlayingCutter& cutter : cutters_) {
+    cutter.advance(now);
+    for (const Playing& playing : cutter.take_finished()) suspect_whole(playing);
+  }
+  const auto waiting = std::ranges::stable_partition(suspects_, [&](const Suspect& one) { return one.due <= now; });
+  std::for_each(suspects_.begin(), waiting.begin(), [&](const Suspect& suspect) { judge(suspect); });
+  suspects_.erase(suspects_.begin(), waiting.begin());
+}
+
+void NearMisses::suspect_whole(const Playing& playing) {
+  constexpr double least_share = 0.55;
+  if (playing.size() > PlayingCutter::most_notes) return;
+  Lookalike best{least_share, no_pattern};
+  for (const Lookalike& one : lookalikes_of(playing, show_->patterns, least_share)) {
+    if (one.share <= best.share) break;
+    const Pattern& pattern = show_->patterns[one.pattern];
+    std::vector<Place> places = places_of(pattern, one.transpose, false);
+    const std::size_t right = pair_notes(places, playing);
+    // Two notes in any key are no evidence.
+    if (right < (one.transpose == 0 && pattern.options.transpose != Transpose::any ? 2U : 3U)) continue;
+    const double share = share_of(right, pattern.notes.size(), playing.size());
+    if (share > best.share) best = {share, one.pattern, one.transpose};
+  }
+  const auto accounts_for_it = [&](const Known& known) {
+    return 2 * known.notes.size() > playing.size() && share_most_notes(known.notes, playing);
+  };
+  if (best.pattern == no_pattern || std::ranges::any_of(known_, accounts_for_it)) return;
+  judge({best.pattern, best.transpose, false, playing});
+}
+
+void NearMisses::judge(const Suspect& suspect) {
+  const Pattern& pattern = show_->patterns[suspect.pattern];
+  const auto accounts_for_it = [&](const Known& known) {
+    const bool is_as_long = 4 * known.notes.size() >= 3 * suspect.notes.size();
+    return (known.pattern == pattern.name || (known.fired && is_as_long)) &&
+           share_most_notes(known.notes, suspect.notes);
+  };
+  if (std::ranges::any_of(known_, accounts_for_it)) return;
+
+  const std::vector<Note> notes = notes_about(recent_, suspect.notes);
+  const Tie& tie = show_->ties[suspect.pattern];
+  const Excerpt excerpt{notes, suspect.notes, filter_of(input_, tie)};
+  const bool is_heard = input_.name.empty() || tie.hears(input_.name);
+  const Dial dial = dial_of(pattern);
+  NearMiss miss{pattern.name, suspect.transpose, suspect.inverted, {}, dial.key, dial.value};
+  if (is_heard) miss.needs = setting_needed(pattern, excerpt);
+  if (miss.needs && *miss.needs <= dial.value) return matched(pattern.name, suspect.notes);
+
+  auto diagnosis = diagnose(pattern, excerpt, suspect.transpose, suspect.inverted, show_->middle_c);
+  if (!diagnosis) return;
+  miss.diagnosis = std::move(*diagnosis);
+  if (!is_heard) miss.diagnosis.reasons = {{"input", "played on an input that it does not hear"}};
+  matched(pattern.name, miss.diagnosis.notes);
+  known_.back().fired = false;
+  if (found_.size() < most_waiting) return found_.push_back(std::move(miss));
+  ++overloads_;
+}
+
+}  // namespace notecue
