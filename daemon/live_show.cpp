@@ -139,8 +139,10 @@ void LiveShow::obey(const Command& command, const Done& done) {
   });
 }
 
-void LiveShow::reload(const Done& done) {
-  if (!refuses(done)) reloader_.request(done);
+void LiveShow::reload(const Done& done) { edit(plain_reload(), done); }
+
+void LiveShow::edit(Edit edit, const Done& done) {
+  if (!refuses(done)) reloader_.request(std::move(edit), done);
 }
 
 void LiveShow::status(const Done& done) {
@@ -219,6 +221,10 @@ void LiveShow::on_reloaded(const std::string& error, const std::vector<std::stri
   for (InputChange& change : std::exchange(held_changes_, {})) {
     if (error.empty() || std::ranges::count(opened, change.source) == 0) publish(std::move(change));
   }
+}
+
+void LiveShow::on_left_alone() {
+  for (InputChange& change : std::exchange(held_changes_, {})) publish(std::move(change));
 }
 
 bool LiveShow::refuses(const Done& done) const {

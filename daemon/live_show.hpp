@@ -36,6 +36,7 @@ class LiveShow final : public Controls, Reloader::Host {
   [[nodiscard]] const std::string& token() const override { return stage_->show.server.token; }
   void obey(const Command& command, const Done& done) override;
   void reload(const Done& done) override;
+  void edit(Edit edit, const Done& done) override;
   void status(const Done& done) override;
   void patterns(const std::string& find, const Done& done) override;
   void play(std::size_t input, const Note& note, const Done& done) override;
@@ -44,6 +45,7 @@ class LiveShow final : public Controls, Reloader::Host {
   [[nodiscard]] const Stage& stage() const override { return *stage_; }
   void install(std::unique_ptr<Stage>& fresh) override;
   void on_reloaded(const std::string& error, const std::vector<std::string>& opened) override;
+  void on_left_alone() override;
 
   // Answers `done` if a command cannot be taken now.
   bool refuses(const Done& done) const;

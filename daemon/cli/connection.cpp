@@ -1,12 +1,15 @@
 #include "daemon/cli/connection.hpp"
 
 #include <fmt/core.h>
+#include <poll.h>
 
+#include <algorithm>
 #include <array>
 
 #include "config/input_error.hpp"
 #include "config/show/address.hpp"
 #include "config/show/load_show.hpp"
+#include "daemon/system/clock.hpp"
 #include "daemon/system/network.hpp"
 
 namespace notecue {
@@ -26,6 +29,15 @@ SocketAddress address_of(const DaemonAddress& where, const std::string& command)
 
 }  // namespace
 
+std::string token_for(const DaemonAddress& where, const std::string& given) {
+  if (!given.empty() || where.show.empty()) return given;
+  try {
+    return load_server(where.show, Secrets::read).token;
+  } catch (const InputError&) {
+    return {};  // only the daemon may be able to read it, and on this machine none is needed
+  }
+}
+
 Connection::Connection(const DaemonAddress& where, const std::string& command) {
   const SocketAddress address = address_of(where, command);
   name_ = to_string(address);
@@ -43,6 +55,13 @@ void Connection::set_patience(Time patience) {
 
 void Connection::send(const std::string& line) {
   if (!write_all(socket_.get(), line)) fail(error_text());
+}
+
+bool Connection::has_news_by(Time limit) {
+  if (pending_.find('\n') != std::string::npos) return true;
+  const Time wait = std::clamp<Time>(limit - monotonic_now(), Time::zero(), std::chrono::hours(1));
+  pollfd wanted{socket_.get(), POLLIN, 0};
+  return ::poll(&wanted, 1, static_cast<int>(std::chrono::ceil<std::chrono::milliseconds>(wait).count())) > 0;
 }
 
 std::optional<std::string> Connection::next_line() {

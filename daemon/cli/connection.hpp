@@ -13,6 +13,12 @@ struct DaemonAddress {
   std::string show;  // if given, its `listen` is the address
 };
 
+// A reload of a large show on a small box takes a while.
+inline constexpr Time patience_for_replies = std::chrono::seconds(60);
+
+// The one given, or else that of the show file, if it can be read.
+std::string token_for(const DaemonAddress& where, const std::string& given);
+
 // A client of the event socket. Each call blocks, and throws an error that names the address.
 class Connection {
  public:
@@ -22,6 +28,8 @@ class Connection {
   [[nodiscard]] const std::string& name() const noexcept { return name_; }
   void set_patience(Time patience);
   void send(const std::string& line);
+  // Waits until next_line() has something to read, or until the monotonic time `limit`.
+  bool has_news_by(Time limit);
   // Without its newline. Nothing once the daemon has closed the connection.
   std::optional<std::string> next_line();
 

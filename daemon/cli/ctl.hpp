@@ -6,9 +6,11 @@ namespace notecue {
 struct CtlOptions {
   std::string verb;
   std::string name;
+  std::string value;
   DaemonAddress daemon;
   std::string token;
   bool has_name = false;
+  bool save = false;
   bool json = false;
 };
 

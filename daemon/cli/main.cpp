@@ -13,6 +13,7 @@
 #include "daemon/cli/identify.hpp"
 #include "daemon/cli/index.hpp"
 #include "daemon/cli/init.hpp"
+#include "daemon/cli/learn.hpp"
 #include "daemon/cli/notes.hpp"
 #include "daemon/cli/ports.hpp"
 #include "daemon/cli/print.hpp"
@@ -254,14 +255,47 @@ void add_ctl(CommandLine& line) {
                                    "Examples:\n"
                                    "  notecue ctl fire fate\n"
                                    "  notecue ctl -c show.toml scene \"act 2\"\n"
+                                   "  notecue ctl sensitivity fate 0.7 --save\n"
                                    "  notecue ctl --to unix:/run/notecue/events --json status");
-  flags.add_option("VERB", options.verb, "fire, scene, mute, unmute, reset, reload or status")
+  flags.add_option("VERB", options.verb, "fire, scene, mute, unmute, reset, reload, status, sensitivity or learn")
       ->type_name("")
       ->required();
   flags.add_option("NAME", options.name, "The pattern or scene")
       ->type_name("")
       ->each([&given = options.has_name](const std::string&) { given = true; });
+  flags.add_option("VALUE", options.value, "The sensitivity, from 0 to 1")->type_name("");
+  flags.add_flag("--save", options.save, "Write the sensitivity into the show file too");
   add_daemon_address(flags, "--to", options.daemon);
+  flags.add_option("--token", options.token, "Needed from beyond loopback")
+      ->type_name("TOKEN")
+      ->envname("NOTECUE_TOKEN");
+}
+
+void add_learn(CommandLine& line) {
+  auto [flags, options] = line.add("learn", learn_command, "Play a phrase, and add it to the show as a pattern",
+                                   "If the show is running, its daemon does the listening, and then reloads.\n"
+                                   "Examples:\n"
+                                   "  notecue learn fate\n"
+                                   "  notecue learn fate -c gig.toml --times 3\n"
+                                   "  notecue learn fate --from idea.mid --dry-run");
+  flags.add_option("NAME", options.name, "The pattern's name")->type_name("")->required();
+  auto* show = flags.add_option("-c,--config", options.show, "The show file (default: show.toml)")->type_name("SHOW");
+  auto* from = flags.add_option("--from", options.from, "Listen here, not to the show's inputs: a file, or any `from`");
+  from->type_name("SOURCE");
+  flags.add_option("--input", options.input, "Listen only to this input of the show")
+      ->type_name("NAME")
+      ->excludes(from);
+  const auto set_daemon = [&daemon = options.daemon](const std::string& address) { daemon = {address, ""}; };
+  flags.add_option_function<std::string>("--to", set_daemon, "Have the daemon at this address edit its own show")
+      ->type_name("ADDRESS")
+      ->excludes(show);
+  flags.add_option("-n,--times", options.times, "Playings to learn from, up to 8 (default: one, or those of a file)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 8).description(""));
+  flags.add_option("--pause", options.pause, "The silence that ends a playing (default: 2)")->type_name("SECONDS");
+  flags.add_flag("--no-rhythm", options.no_rhythm, "Keep only the order of the notes");
+  flags.add_flag("--replace", options.replace, "Give new notes to the pattern that has this name");
+  flags.add_flag("--dry-run", options.dry_run, "Show the pattern, and change nothing");
   flags.add_option("--token", options.token, "Needed from beyond loopback")
       ->type_name("TOKEN")
       ->envname("NOTECUE_TOKEN");
@@ -281,6 +315,7 @@ int run_program(int argc, char** argv) {
   add_ports(line);
   add_watch(line);
   add_ctl(line);
+  add_learn(line);
   const int status = line.run(argc, argv);
   flush_output();
   return status;

@@ -149,6 +149,8 @@ void read_keys(const Json& json, Request& request, Caller& caller) {
   std::vector<std::string_view> keys{"command", "id", "token"};
   if (!subject.empty()) keys.push_back(subject);
   if (request.verb == "play") keys.insert(keys.end(), {"pitch", "velocity", "channel"});
+  if (request.verb == "learn") keys.insert(keys.end(), {"playings", "rhythm", "replace", "save"});
+  if (request.verb == "sensitivity") keys.insert(keys.end(), {"value", "save"});
   for (const auto& [key, value] : json.items()) {
     if (std::ranges::count(keys, key) == 0) {
       throw Refusal(fmt::format("unknown key {} for {}", in_quotes(key), request.verb), suggestion(key, keys));
@@ -156,6 +158,60 @@ void read_keys(const Json& json, Request& request, Caller& caller) {
     if (key == "token") caller.token = text_in(value, key);
     if (key == subject && key != "events") request.name = text_in(value, key);
   }
+}
+
+bool is_edit(std::string_view verb) { return verb == "learn" || verb == "sensitivity"; }
+
+bool flag_in(const Json& json, const char* key, bool usual) {
+  if (!json.contains(key)) return usual;
+  if (!json[key].is_boolean()) throw Refusal(fmt::format("\"{}\" must be true or false", key), "Leave out any quotes");
+  return json[key].get<bool>();
+}
+
+std::vector<Playing> playings_in(const Json& list) {
+  const auto require = [](bool condition) {
+    if (condition) return;
+    throw Refusal("\"playings\" must be lists of notes, each [seconds, pitch] or [seconds, pitch, velocity, channel]",
+                  "Write it like [[[0,67],[0.25,67],[0.5,67],[0.75,63]]]");
+  };
+  require(list.is_array());
+  std::vector<Playing> playings;
+  for (const Json& notes : list) {
+    require(notes.is_array());
+    Playing& playing = playings.emplace_back();
+    for (const Json& note : notes) {
+      require(note.is_array() && note.size() >= 2 && note.size() <= 4);
+      const auto field = [&](std::size_t index, double least, double most, double usual) {
+        if (index >= note.size()) return usual;
+        require(note[index].is_number() && (index == 0 || note[index].is_number_integer()));
+        const double value = note[index].get<double>();
+        require(value >= least && value <= most);
+        return value;
+      };
+      playing.push_back({from_seconds(field(0, 0, 1e10, 0)), Pitch(static_cast<int>(field(1, 0, 127, 0))),
+                         static_cast<std::uint8_t>(field(2, 1, 127, 100)),
+                         static_cast<std::uint8_t>(field(3, 1, 16, 1))});
+    }
+    std::ranges::stable_sort(playing, {}, &Note::time);
+  }
+  return playings;
+}
+
+Edit edit_in(const Json& json, const Request& request, const Script& script) {
+  if (request.verb == "learn") {
+    if (!request.name) throw Refusal("learn needs a name", "Give it as \"name\"");
+    return learning_edit({*request.name,
+                          json.contains("playings") ? playings_in(json["playings"]) : std::vector<Playing>(),
+                          flag_in(json, "rhythm", true), flag_in(json, "replace", false), flag_in(json, "save", true)});
+  }
+  const Pattern& pattern = *script.roles[resolve(request, Verb::fire, script).pattern].pattern;
+  if (pattern.options.model != Model::follow) {
+    throw Refusal(fmt::format("pattern {} has no sensitivity, since its model is not follow", in_quotes(pattern.name)),
+                  "Change its tolerances in the show file");
+  }
+  const double value = json.contains("value") && json["value"].is_number() ? json["value"].get<double>() : -1;
+  if (value < 0 || value > 1) throw Refusal("the sensitivity must be a number from 0 to 1", "Give it as \"value\"");
+  return sensitivity_edit(pattern.name, value, flag_in(json, "save", false));
 }
 
 }  // namespace
@@ -166,6 +222,10 @@ void take_command(std::string_view line, Caller& caller, Controls& controls, con
     const Json json = parse(line, caller);
     read_keys(json, request, caller);
     if (request.verb == "play") return play_note(json, request, caller, controls, answer);
+    if (is_edit(request.verb)) {
+      check_access(caller, controls.token());
+      return controls.edit(edit_in(json, request, controls.script()), replier(request, answer));
+    }
     if (request.verb != "subscribe") return carry_out(request, caller, controls, answer);
     caller.kinds = json.contains("events") ? std::optional(kinds_in(json["events"])) : std::nullopt;
     replier(request, answer)({}, "");
@@ -178,7 +238,8 @@ void take_command(const OscCommand& command, Controls& controls) {
   Request request;
   try {
     request.verb = known_verb(command.verb);
-    if (std::ranges::count(std::span(command_names).last(socket_only_commands), request.verb) > 0) {
+    if (is_edit(request.verb) ||
+        std::ranges::count(std::span(command_names).last(socket_only_commands), request.verb) > 0) {
       throw Refusal(request.verb + " does not work by OSC", "Send it to the event socket");
     }
     std::vector<std::string> words = command.words;

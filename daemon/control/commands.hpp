@@ -1,5 +1,6 @@
 #pragma once
 #include "daemon/control/caller.hpp"
+#include "daemon/control/edits.hpp"
 #include "daemon/cues/script.hpp"
 #include "daemon/engine/reports.hpp"
 #include "daemon/outputs/event_json.hpp"
@@ -8,17 +9,18 @@
 // gets exactly one, at once or later. For the main thread.
 namespace notecue {
 
-inline constexpr auto command_names = std::to_array<std::string_view>(
-    {"fire", "scene", "mute", "unmute", "reset", "reload", "status", "patterns", "play", "subscribe"});
+inline constexpr auto command_names =
+    std::to_array<std::string_view>({"fire", "scene", "mute", "unmute", "reset", "reload", "status", "learn",
+                                     "sensitivity", "patterns", "play", "subscribe"});
 // So many at the end of them are not for OSC or `ctl`.
 inline constexpr std::size_t socket_only_commands = 3;
 
 // The key that says what the verb is about; empty if it takes none.
 constexpr std::string_view subject_of(std::string_view verb) {
-  if (verb == "fire" || verb == "mute" || verb == "unmute") return "pattern";
+  if (verb == "fire" || verb == "mute" || verb == "unmute" || verb == "sensitivity") return "pattern";
   if (verb == "patterns") return "find";
   if (verb == "play") return "input";
-  return verb == "scene" ? "name" : verb == "subscribe" ? "events" : "";
+  return verb == "scene" || verb == "learn" ? "name" : verb == "subscribe" ? "events" : "";
 }
 
 // What commands steer.
@@ -32,6 +34,7 @@ class Controls {
   [[nodiscard]] virtual const std::string& token() const = 0;
   virtual void obey(const Command& command, const Done& done) = 0;
   virtual void reload(const Done& done) = 0;
+  virtual void edit(Edit edit, const Done& done) = 0;
   virtual void status(const Done& done) = 0;
   virtual void patterns(const std::string& find, const Done& done) = 0;
   // The note's time is ignored.

@@ -6,8 +6,8 @@
 
 namespace notecue {
 
-void Reloader::request(Controls::Done done) {
-  waiting_.push_back(std::move(done));
+void Reloader::request(Edit edit, Controls::Done done) {
+  waiting_.push_back({std::move(edit), std::move(done)});
   if (!is_busy()) begin();
 }
 
@@ -32,19 +32,36 @@ void Reloader::begin() {
   served_ = std::exchange(waiting_, {});
   opened_.clear();
   error_.clear();
+  next_trials_ = trials_;
   const auto load = [this, &old = host_.stage()] {
     const std::filesystem::path& file = old.show.file;
+    reloads_ = make_edits(file);
+    if (!reloads_) return;
     try {
       if (std::error_code ignored; std::filesystem::is_other(file, ignored)) {
         throw InputError(file.string(), "a pipe cannot be read again", "Run the show from a file");
       }
       Show show = load_live_show(file, [this](std::string_view text) { wiring_.reports.warn(std::string(text)); });
+      apply_trials(next_trials_, show);
       stage_ = std::make_unique<Stage>(std::move(show), &old, wiring_, opened_);
     } catch (const std::exception& error) {
       error_ = error.what();
     }
   };
   in_background(load, &Reloader::install);
+}
+
+bool Reloader::make_edits(const std::filesystem::path& file) {
+  bool reloads = false;
+  for (Request& request : served_) {
+    try {
+      request.fields = request.edit.make(file, next_trials_);
+      reloads = reloads || request.edit.needs_reload;
+    } catch (const std::exception& error) {
+      request.error = error.what();
+    }
+  }
+  return reloads;
 }
 
 void Reloader::in_background(std::function<void()> work, void (Reloader::*then)()) {
@@ -72,9 +89,16 @@ void Reloader::install() {
 }
 
 void Reloader::conclude() {
-  host_.on_reloaded(error_, opened_);
+  if (reloads_) {
+    if (error_.empty()) trials_ = next_trials_;
+    host_.on_reloaded(error_, opened_);
+  } else {
+    host_.on_left_alone();
+  }
   // An answer may bring that connection's next request.
-  for (const Controls::Done& done : served_) done({}, error_);
+  for (const Request& request : served_) {
+    request.done(request.fields, request.error.empty() && request.edit.needs_reload ? error_ : request.error);
+  }
   served_.clear();
   if (!waiting_.empty()) begin();
 }

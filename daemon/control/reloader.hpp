@@ -6,8 +6,9 @@
 
 namespace notecue {
 
-// Takes a show through a reload: loads the new stage on another thread, has it installed, and frees the old one there
-// too. One reload runs at a time, and all who ask meanwhile share the next. For the main thread.
+// Takes a show through a reload: edits its file and loads the new stage on another thread, has that installed, and
+// frees the old one there too. One reload runs at a time, and all who ask meanwhile share the next. For the main
+// thread.
 class Reloader {
  public:
   class Host {
@@ -17,6 +18,8 @@ class Reloader {
     virtual void install(std::unique_ptr<Stage>& fresh) = 0;
     // `error` is empty if it went well. If not, the inputs `opened` for it are closed again.
     virtual void on_reloaded(const std::string& error, const std::vector<std::string>& opened) = 0;
+    // In place of on_reloaded(), if no edit called for a reload.
+    virtual void on_left_alone() = 0;
 
    protected:
     ~Host() = default;
@@ -24,7 +27,7 @@ class Reloader {
 
   Reloader(Host& host, const Stage::Wiring& wiring) : host_(host), wiring_(wiring) {}
 
-  void request(Controls::Done done);
+  void request(Edit edit, Controls::Done done);
   // The reports' bell rings when tend() has something to do.
   [[nodiscard]] bool is_due() const noexcept { return worked_; }
   void tend();
@@ -33,19 +36,31 @@ class Reloader {
   [[nodiscard]] bool is_busy() const noexcept { return !served_.empty(); }
 
  private:
+  struct Request {
+    Edit edit;
+    Controls::Done done;
+    JsonLine fields{};
+    std::string error{};
+  };
+
   void begin();
+  // On the other thread. True if the show is to be read again.
+  bool make_edits(const std::filesystem::path& file);
   void in_background(std::function<void()> work, void (Reloader::*then)());
   void install();
   void conclude();
 
   Host& host_;
   Stage::Wiring wiring_;
-  std::vector<Controls::Done> served_, waiting_;
+  std::vector<Request> served_, waiting_;  // the other thread fills in those served
+  Trials trials_;
   void (Reloader::*then_)() = nullptr;
   // The other thread's, while it works:
   std::unique_ptr<Stage> stage_;
   std::vector<std::string> opened_;
   std::string error_;
+  Trials next_trials_;
+  bool reloads_ = false;
   std::atomic<bool> worked_ = false;
   std::future<void> work_;  // destroying it waits
 };

@@ -40,6 +40,7 @@ struct Desk final : Controls {
     done({}, "");
   }
   void reload(const Done& done) override { done({}, did = "reload"); }
+  void edit(Edit /*edit*/, const Done& done) override { done({}, did = "edit"); }
   void status(const Done& done) override { done(JsonLine().text("did", did = "status"), ""); }
   void patterns(const std::string& find, const Done& done) override {
     done(PatternList(compiled, Standing(compiled), find).json, "");

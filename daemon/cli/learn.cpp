@@ -1,0 +1,281 @@
+#include "daemon/cli/learn.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "config/formats/recording.hpp"
+#include "config/input_error.hpp"
+#include "config/show/address.hpp"
+#include "config/show/edit_show.hpp"
+#include "config/show/load_show.hpp"
+#include "config/text.hpp"
+#include "daemon/cli/exit_status.hpp"
+#include "daemon/cli/print.hpp"
+#include "daemon/control/caller.hpp"
+#include "daemon/learn/consensus.hpp"
+#include "daemon/learn/lesson.hpp"
+#include "daemon/learn/listen.hpp"
+#include "daemon/log.hpp"
+
+namespace notecue {
+namespace {
+
+struct DaemonRefusal : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// The notes that a running daemon hears.
+class DaemonTap final : public NoteSource {
+ public:
+  DaemonTap(const DaemonAddress& address, const LearnOptions& options)
+      : daemon_(address, "learn"), input_(options.input), token_(token_for(address, options.token)) {
+    daemon_.set_patience(patience_for_replies);
+  }
+
+  // Throws if the daemon refuses, or has no such input.
+  void start() {
+    std::vector<std::string_view> names;
+    const nlohmann::json status = nlohmann::json::parse(ask(JsonLine().text("command", "status")));
+    for (const auto& input : status.at("inputs")) names.emplace_back(input.at("name").get_ref<const std::string&>());
+    if (!input_.empty() && std::ranges::count(names, input_) == 0) {
+      throw InputError("--input", "the show has no input named " + in_quotes(input_), suggestion(input_, names));
+    }
+    ask(JsonLine().text("command", "subscribe").raw("events", R"(["note"])"));
+  }
+
+  std::optional<SourcedNote> next(Time limit) override {
+    if (!daemon_.has_news_by(limit)) return std::nullopt;
+    const nlohmann::json event = nlohmann::json::parse(next_line());
+    if (event.value("event", "") != "note" || event.value("ignored", false)) return std::nullopt;
+    SourcedNote heard{event.at("source"),
+                      {from_seconds(event.at("time")), Pitch(event.at("pitch").get<int>()), event.at("velocity"),
+                       event.at("channel")}};
+    return input_.empty() || heard.source == input_ ? std::optional(heard) : std::nullopt;
+  }
+
+  // The reply. Throws DaemonRefusal if it is one.
+  std::string ask(JsonLine command) {
+    daemon_.send((token_.empty() ? command : command.text("token", token_)).line());
+    while (true) {
+      std::string line = next_line();
+      const nlohmann::json reply = nlohmann::json::parse(line, nullptr, false);
+      if (!reply.contains("reply")) continue;
+      if (reply.contains("error")) throw DaemonRefusal(printable(reply.value("error", "")));
+      return line;
+    }
+  }
+
+ private:
+  std::string next_line() {
+    if (auto line = daemon_.next_line()) return std::move(*line);
+    throw std::runtime_error(daemon_.name() + ": the daemon closed the connection. See its log.");
+  }
+
+  Connection daemon_;
+  std::string input_;
+  std::string token_;
+};
+
+std::vector<Playing> playings_heard_by(NoteSource& tap, const LearnOptions& options) {
+  const unsigned times = std::max(1U, options.times);
+  log::info(fmt::format("Play {} now{}. {:g} s of silence ends {}; Ctrl-C gives up.", in_quotes(options.name),
+                        times > 1 ? fmt::format(", {} times", times) : "", options.pause,
+                        times > 1 ? "each playing" : "it"));
+  unsigned heard = 0;
+  return listen_for_playings(tap, times, from_seconds(options.pause), [&](const Playing& playing) {
+    log::info(fmt::format("Heard {} in {:.1f} s.{}", count_of(playing.size(), "note"),
+                          to_seconds(playing.back().time - playing.front().time),
+                          ++heard < times ? fmt::format(" Again ({} of {}).", heard + 1, times) : ""));
+  });
+}
+
+std::vector<Playing> playings_in_file(const InputConfig& input, const LearnOptions& options) {
+  const std::filesystem::path& file = std::get<FileSource>(input.source).path;
+  const std::vector<Recording> recordings = read_recordings(file, log::warn);
+  const auto cut_at = [&](Time pause) {
+    std::vector<Playing> playings;
+    for (const Recording& recording : recordings) {
+      PlayingCutter cutter(input.filter, pause);
+      for (const Note& note : recording.notes) cutter.hear(note);
+      cutter.advance(never);
+      std::ranges::copy(cutter.take_finished(), std::back_inserter(playings));
+    }
+    return playings;
+  };
+  std::vector<Playing> playings = cut_at(from_seconds(options.pause));
+  if (playings.size() < std::max(1U, options.times)) {
+    throw InputError(
+        printable(file.string()),
+        playings.empty() ? "it has no phrase of two notes or more, drums aside"
+                         : "it has only " + count_of(playings.size(), "playing"),
+        fmt::format("Record the phrase again, or change --pause: {:g} s of silence ends a playing", options.pause));
+  }
+  playings.resize(std::min<std::size_t>(playings.size(), options.times > 0 ? options.times : most_playings));
+  const auto is_short = [](const Playing& playing) { return playing.size() <= max_pattern_notes; };
+  if (options.times == 0 && recordings.size() == 1 && std::ranges::all_of(playings, is_short) &&
+      consensus_of(playings).kept.empty()) {
+    log::info("The parts between the file's silences differ, so it is taken as one phrase with rests.");
+    return cut_at(std::chrono::hours(1));
+  }
+  return playings;
+}
+
+bool is_file_input(const InputConfig& input) { return std::holds_alternative<FileSource>(input.source); }
+
+InputConfig input_from(const std::string& from) {
+  std::error_code ignored;
+  const bool is_path = from.find(':') == std::string::npos || std::filesystem::exists(from, ignored);
+  InputConfig input{from, "--from", is_path ? FileSource{from} : parse_source(from, "--from"), {}};
+  if (auto* device = std::get_if<DeviceSource>(&input.source)) device->path = std::filesystem::absolute(device->path);
+  return input;
+}
+
+// The live ones, or else one file.
+std::vector<InputConfig> inputs_to_hear(const Show& show, const LearnOptions& options) {
+  if (!options.from.empty()) return {input_from(options.from)};
+  std::vector<InputConfig> live;
+  std::vector<std::string_view> names;
+  for (const InputConfig& input : show.inputs) {
+    if (input.name == options.input) return {input};
+    names.emplace_back(input.name);
+    if (!is_file_input(input)) live.push_back(input);
+  }
+  if (names.empty()) {
+    throw InputError(printable(show.file.string()), "there is nothing to listen to",
+                     "Add an [[input]], or give --from");
+  }
+  if (!options.input.empty()) {
+    throw InputError("--input", "the show has no input named " + in_quotes(options.input),
+                     suggestion(options.input, names));
+  }
+  return live.empty() ? std::vector{show.inputs.front()} : live;
+}
+
+void print_learnt(const std::string& fields, const LearnOptions& options) {
+  auto learnt = nlohmann::ordered_json::parse(fields);
+  learnt.erase("reply");
+  learnt.erase("ok");
+  if (options.json) return print(learnt.dump() + '\n');
+  print(fmt::format("{}: {} from {}\n", printable(options.name), count_of(learnt.at("length"), "note"),
+                    count_of(learnt.at("playings"), "playing")));
+  for (const char* key : {"notes", "tempo", "sensitivity"}) {
+    if (learnt.contains(key)) print(fmt::format("  {} = {}\n", key, learnt[key].dump()));
+  }
+  const std::string file = printable(learnt.at("file").get<std::string>());
+  print(options.dry_run ? file + " is unchanged.\n" : "Saved in " + file + ".\n");
+  flush_output();
+  for (const auto& warning : learnt.at("warnings")) log::warn(warning.get<std::string>());
+}
+
+JsonLine learn_request(const Lesson& lesson) {
+  std::string playings;
+  for (const Playing& playing : lesson.playings) {
+    std::string notes;
+    for (const Note& note : playing) {
+      notes +=
+          fmt::format("{}[{:.3f},{},{},{}]", notes.empty() ? "" : ",", to_seconds(note.time - playing.front().time),
+                      note.pitch.number(), note.velocity, note.channel);
+    }
+    playings += (playings.empty() ? "[" : ",[") + notes + ']';
+  }
+  JsonLine request;
+  request.text("command", "learn").text("name", lesson.name).raw("playings", '[' + playings + ']');
+  return request.flag("rhythm", lesson.rhythm).flag("replace", lesson.replace).flag("save", lesson.save);
+}
+
+// The daemon edits its own show file, which may be on another machine.
+int learn_in_daemon(const DaemonAddress& address, Lesson lesson, const LearnOptions& options) {
+  DaemonTap daemon(address, options);
+  // With no playings it only checks the name.
+  daemon.ask(learn_request({lesson.name, {}, true, lesson.replace, false}));
+  if (options.from.empty()) {
+    daemon.start();
+    lesson.playings = playings_heard_by(daemon, options);
+  } else if (const InputConfig input = input_from(options.from); is_file_input(input)) {
+    lesson.playings = playings_in_file(input, options);
+  } else {
+    lesson.playings = playings_heard_by(*tap_inputs(std::span(&input, 1)), options);
+  }
+  constexpr std::size_t room_for_token = 1024;
+  while (lesson.playings.size() > 1 && learn_request(lesson).line().size() + room_for_token > longest_command) {
+    log::warn(fmt::format("playing {} is left out, since one command cannot hold it too.", lesson.playings.size()));
+    lesson.playings.pop_back();
+  }
+  print_learnt(daemon.ask(learn_request(lesson)), options);
+  return 0;
+}
+
+std::unique_ptr<DaemonTap> daemon_running(const Show& show, const LearnOptions& options) {
+  if (!show.server.listen) return nullptr;
+  try {
+    auto daemon = std::make_unique<DaemonTap>(DaemonAddress{.show = show.file.string()}, options);
+    // Many shows have the usual address, so the daemon there may be playing another.
+    const std::string file =
+        nlohmann::json::parse(daemon->ask(learn_request({options.name, {}, true, true, false}))).value("file", "");
+    return std::filesystem::equivalent(file, show.file) ? std::move(daemon) : nullptr;
+  } catch (const std::runtime_error&) {
+    return nullptr;
+  }
+}
+
+int learn_in_file(const std::filesystem::path& file, Lesson lesson, const LearnOptions& options) {
+  std::error_code ignored;
+  const bool is_new = !options.from.empty() && !std::filesystem::exists(file, ignored);
+  const Show show = is_new ? Show() : load_show(file, {}, {}, Purpose::cues, Secrets::skip);
+  const std::vector<InputConfig> inputs = inputs_to_hear(show, options);
+  if (is_new && !is_file_input(inputs[0])) {
+    lesson.preamble = fmt::format("[[input]]\nfrom = {}\n", toml_string(to_string(inputs[0].source)));
+  }
+  check_lesson(file, lesson);
+  const auto daemon = daemon_running(show, options);
+  if (daemon && options.from.empty()) {
+    daemon->start();
+    lesson.playings = playings_heard_by(*daemon, options);
+  } else {
+    lesson.playings = is_file_input(inputs[0]) ? playings_in_file(inputs[0], options)
+                                               : playings_heard_by(*tap_inputs(inputs), options);
+  }
+  print_learnt(learn(file, lesson).object(), options);
+  if (!daemon || !lesson.save) return 0;
+  try {
+    daemon->ask(JsonLine().text("command", "reload"));
+  } catch (const std::runtime_error& error) {
+    throw std::runtime_error(std::string("the pattern is saved, but the daemon did not reload: ") + error.what());
+  }
+  log::info("The daemon has reloaded the show.");
+  return 0;
+}
+
+int learn_somewhere(const LearnOptions& options) {
+  if (!(options.pause >= 0.1 && options.pause <= 60)) {
+    throw InputError("--pause", fmt::format("it cannot be {}", options.pause), "Give seconds from 0.1 to 60");
+  }
+  const Lesson lesson{options.name, {}, !options.no_rhythm, options.replace, !options.dry_run};
+  if (options.daemon) return learn_in_daemon(*options.daemon, lesson, options);
+  if (!options.show.empty()) return learn_in_file(options.show, lesson, options);
+  const std::filesystem::path usual = "show.toml";
+  std::error_code ignored;
+  if (!options.from.empty() || std::filesystem::exists(usual, ignored)) return learn_in_file(usual, lesson, options);
+  try {
+    const Connection daemon({}, "learn");
+  } catch (const std::runtime_error&) {
+    throw InputError("learn", "there is no show.toml here, and no daemon at " + DaemonAddress().address,
+                     "Give -c SHOW.toml, --from SOURCE or --to ADDRESS");
+  }
+  return learn_in_daemon({}, lesson, options);
+}
+
+}  // namespace
+
+int learn_command(const LearnOptions& options) {
+  try {
+    return learn_somewhere(options);
+  } catch (const DaemonRefusal& refusal) {
+    log::error(refusal.what());
+    return exit_bad_input;
+  }
+}
+
+}  // namespace notecue

@@ -1,0 +1,30 @@
+#pragma once
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "daemon/learn/playings.hpp"
+#include "daemon/outputs/event_json.hpp"
+
+// What `learn` and the control commands do to a show file. Each call blocks, and throws InputError, or
+// std::runtime_error if the disk fails; the file is then as it was.
+namespace notecue {
+
+struct Lesson {
+  std::string name;
+  std::vector<Playing> playings;
+  bool rhythm = true;
+  bool replace = false;  // the notes of a pattern that has the name
+  bool save = true;
+  std::string preamble{};  // what a new show file starts with
+};
+
+// Throws unless the show can take a pattern of that name, so that nobody plays in vain.
+void check_lesson(const std::filesystem::path& show, const Lesson& lesson);
+// Makes a pattern of the playings and adds it to the show. Gives the fields that docs/learn-and-rehearse.md lists. With
+// no playings and nothing to save, it is check_lesson().
+JsonLine learn(const std::filesystem::path& show, const Lesson& lesson);
+
+void save_sensitivity(const std::filesystem::path& show, const std::string& pattern, double sensitivity);
+
+}  // namespace notecue
