@@ -2,11 +2,14 @@
 
 #include <fmt/core.h>
 
+#include "config/input_error.hpp"
 #include "config/show/address.hpp"
 #include "config/text.hpp"
 #include "daemon/control/pattern_list.hpp"
 #include "daemon/pieces/stage_pieces.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/web/gate.hpp"
+#include "daemon/web/metrics.hpp"
 #include "matchers/identify/library.hpp"
 
 namespace notecue {
@@ -37,15 +40,17 @@ JsonLine outline_json(const Stage& stage) {
   json.count("patterns", stage.script->roles.size());
   json.texts("inputs", names_of(show.inputs)).texts("outputs", names_of(show.outputs));
   if (show.library) json.count("pieces", show.library->pieces->size());
+  if (show.server.web) json.text("web", monitor_url(*show.server.web));
   return show.server.listen ? json.text("listen", to_string(*show.server.listen)) : json;
 }
 
 std::string outline_text(const Stage& stage) {
   const Show& show = stage.show;
-  return fmt::format("{}, {}{}, {}{}", count_of(stage.script->roles.size(), "pattern"),
+  return fmt::format("{}, {}{}, {}{}{}", count_of(stage.script->roles.size(), "pattern"),
                      show.library ? count_of(show.library->pieces->size(), "piece") + ", " : "",
                      count_of(show.inputs.size(), "input"), count_of(show.outputs.size(), "output"),
-                     show.server.listen ? ", events on " + to_string(*show.server.listen) : "");
+                     show.server.listen ? ", events on " + to_string(*show.server.listen) : "",
+                     show.server.web ? ", monitor at " + monitor_url(*show.server.web) : "");
 }
 
 // The script has its own copy.
@@ -63,9 +68,11 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
           options.json,
           [this](std::string_view line, std::string_view kind, std::uint64_t seq) {
             server_.publish(line, kind, seq);
+            history_.add(kind, line);
             recorder_.add_event(kind, line);
           },
           reports_) {
+  web_.configure(show.server, show.file.string());
   std::vector<std::string> opened;
   stage_ = std::make_unique<Stage>(std::move(show), nullptr, wiring_, opened);
   const auto plan = sender_.prepare(stage_->show);
@@ -81,7 +88,7 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
 
   server_.on_line([this](std::string_view line, Caller& caller, const Answer& answer) {
     take_command(line, caller, *this, [this, answer](std::string_view json) {
-      if (!switchboard_.tap().is_open()) tap_notes();
+      tap_notes();
       answer(json);
     });
   });
@@ -117,7 +124,7 @@ void LiveShow::stop(Time patience) {
   publish_some(0);
   holding_losses_ = false;
   publish_losses();
-  loop_.run_until([this] { return server_.flushed(); }, monotonic_now() + patience);
+  loop_.run_until([this] { return server_.flushed() && web_.flushed(); }, monotonic_now() + patience);
   publisher_.flush(patience);
 }
 
@@ -155,7 +162,9 @@ void LiveShow::status(const Done& done) {
 void LiveShow::patterns(const std::string& find, const Done& done) {
   if (refuses(done)) return;
   ask({}, [this, find, done](const Snapshot& snapshot) {
-    done(PatternList(*stage_->script, snapshot.standing, find).json, "");
+    const PatternList list(*stage_->script, snapshot.standing, find);
+    if (onlooker_) onlooker_->prefer(*stage_->script, list.listed);
+    done(list.json, "");
   });
 }
 
@@ -180,6 +189,12 @@ void LiveShow::install(std::unique_ptr<Stage>& fresh) {
   const Show& show = fresh->show;
   const auto plan = sender_.prepare(show, patience_for_new_outputs);
   server_.move_to(show.server.listen, show.file.string());
+  try {
+    web_.configure(show.server, show.file.string());
+  } catch (const InputError&) {
+    server_.move_to(stage_->show.server.listen, show.file.string());
+    throw;
+  }
   recorder_.configure(show.record);
   incoming_ = std::move(fresh);
   drop_patterns(incoming_->show);
@@ -200,6 +215,7 @@ void LiveShow::install(std::unique_ptr<Stage>& fresh) {
     ledger_.inputs = std::move(states);
     stage_.swap(incoming_);
     configure_pieces(*stage_, playing_log_);
+    if (onlooker_) ask({}, {});
     state_file_.configure(stage_->show);
     if (std::exchange(heartbeat_, stage_->script->events.heartbeat) != heartbeat_) beat(++heartbeat_series_);
     reloader_.retire(std::move(incoming_));
@@ -244,11 +260,21 @@ void LiveShow::ask(std::optional<Command> command, std::function<void(const Snap
                     --asking_;
                     state_file_.save(*stage_->script, snapshot->standing);
                     if (then) then(*snapshot);
+                    if (onlooker_) onlooker_->regard(stage_->script, snapshot->standing);
                   }});
 }
 
+void LiveShow::metrics(const std::function<void(std::string)>& answer) {
+  if (refuses([&](const auto&... /*why*/) { answer(""); })) return;
+  ask({}, [this, answer](const Snapshot& snapshot) {
+    answer(metrics_text(*stage_->script, snapshot, ledger(), sender_.health()));
+  });
+}
+
+Time LiveShow::uptime() const { return monotonic_now() - started_; }
+
 const Ledger& LiveShow::ledger() {
-  ledger_.uptime = monotonic_now() - started_;
+  ledger_.uptime = uptime();
   ledger_.subscribers = server_.subscribers();
   return ledger_;
 }
@@ -289,18 +315,44 @@ bool LiveShow::publish_some(std::size_t most) {
       }
     } else {
       publisher_.publish(*event);
+      if (const auto* match = std::get_if<MatchEvent>(&*event); match != nullptr && onlooker_)
+        onlooker_->matched(*match);
     }
   }
   return true;
 }
 
 void LiveShow::tap_notes() {
-  switchboard_.tap().set_open(!stopped_ && server_.is_named("note"));
-  if (!switchboard_.tap().is_open()) return;
-  loop_.after(between_note_fetches, [this] {
-    publish_notes();
-    tap_notes();
-  });
+  if (stopped_) return;
+  if (!server_.is_named("underway") && !server_.is_named("near_miss")) {
+    onlooker_.reset();
+  } else if (!onlooker_) {
+    try {
+      onlooker_.emplace();
+      ask({}, {});
+    } catch (const std::system_error&) {
+      // There is no thread to be had. The next fetch tries again.
+    }
+  }
+  switchboard_.tap().set_open(onlooker_ || server_.is_named("note"));
+  if (switchboard_.tap().is_open() && !std::exchange(fetching_, true))
+    loop_.after(between_note_fetches, [this] { fetch_notes(); });
+}
+
+void LiveShow::fetch_notes() {
+  fetching_ = false;
+  publish_notes();
+  if (onlooker_) {
+    for (const Onlooker::Finding& finding : onlooker_->exchange(monotonic_now())) publish(finding);
+  }
+  tap_notes();
+}
+
+void LiveShow::publish(const Onlooker::Finding& finding) {
+  const std::string line =
+      JsonLine().text("event", finding.kind).add(finding.fields).text("utc", utc_text(utc_now())).line();
+  server_.publish_extra(line, finding.kind);
+  history_.add(finding.kind, line);
 }
 
 void LiveShow::publish_notes() {
@@ -308,6 +360,7 @@ void LiveShow::publish_notes() {
   std::string lines;
   HeardNote heard;
   for (std::size_t count = 0; count < NoteTap::capacity && switchboard_.tap().pop(heard); ++count) {
+    if (onlooker_) onlooker_->hear(heard);
     JsonLine json;
     json.text("event", "note").text("source", *heard.source).seconds("time", heard.note.time);
     json.number("uptime", to_seconds(heard.arrival - started_), 3).integer("pitch", heard.note.pitch.number());

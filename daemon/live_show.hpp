@@ -2,6 +2,7 @@
 #include <optional>
 
 #include "daemon/control/event_server.hpp"
+#include "daemon/control/history.hpp"
 #include "daemon/control/reloader.hpp"
 #include "daemon/control/status.hpp"
 #include "daemon/cues/sender.hpp"
@@ -10,6 +11,8 @@
 #include "daemon/outputs/publisher.hpp"
 #include "daemon/pieces/playing_log.hpp"
 #include "daemon/record/recorder.hpp"
+#include "daemon/web/onlooker.hpp"
+#include "daemon/web/web_server.hpp"
 
 namespace notecue {
 
@@ -34,11 +37,13 @@ class LiveShow final : public Controls, Reloader::Host {
 
   [[nodiscard]] const Script& script() const override { return *(incoming_ ? incoming_ : stage_)->script; }
   [[nodiscard]] const std::string& token() const override { return stage_->show.server.token; }
+  [[nodiscard]] Time uptime() const override;
   void obey(const Command& command, const Done& done) override;
   void reload(const Done& done) override;
   void edit(Edit edit, const Done& done) override;
   void status(const Done& done) override;
   void patterns(const std::string& find, const Done& done) override;
+  void history(const Done& done) override { done(history_.json(), ""); }
   void play(std::size_t input, const Note& note, const Done& done) override;
 
  private:
@@ -52,11 +57,14 @@ class LiveShow final : public Controls, Reloader::Host {
   // Has the matcher thread obey the command, if there is one, and tell how things then stand.
   void ask(std::optional<Command> command, std::function<void(const Snapshot&)> then);
   const Ledger& ledger();
+  void metrics(const std::function<void(std::string)>& answer);
   void attend();
   // True if there may be more.
   bool publish_some(std::size_t most);
-  // Taps the notes for as long as anybody has subscribed to them.
+  // Taps the notes for as long as anybody has subscribed to them, or to what the onlooker makes of them.
   void tap_notes();
+  void fetch_notes();
+  void publish(const Onlooker::Finding& finding);
   void publish_notes();
   void take(const Notice& notice);
   void publish(InputChange change);
@@ -68,6 +76,8 @@ class LiveShow final : public Controls, Reloader::Host {
   EventLoop& loop_;
   Reports reports_;
   EventServer server_;
+  WebServer web_{loop_, server_, reports_, [this](const auto& answer) { metrics(answer); }};
+  History history_;
   Recorder recorder_{reports_};
   StateFile state_file_{reports_};
   PlayingLog playing_log_{reports_};
@@ -82,6 +92,7 @@ class LiveShow final : public Controls, Reloader::Host {
   std::unique_ptr<Stage> incoming_;  // while the matcher thread is being asked to change over to it
   Reloader reloader_{*this, wiring_};
   std::optional<MatcherThread> matcher_;
+  std::optional<Onlooker> onlooker_;
 
   Ledger ledger_;
   std::vector<InputChange> held_changes_;  // during a reload, which may open inputs in vain
@@ -91,6 +102,7 @@ class LiveShow final : public Controls, Reloader::Host {
   Time heartbeat_{};
   std::uint64_t heartbeat_series_ = 0;
   bool holding_losses_ = false;
+  bool fetching_ = false;
   bool stopped_ = false;
 };
 

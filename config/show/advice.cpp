@@ -237,7 +237,7 @@ void advise_on_connections(const Show& show, std::vector<Advice>& advice) {
   }
   if (show.patterns.empty()) say("the show has no [[pattern]], so nothing can match. Add one.");
   if (show.inputs.empty()) say("the show has no [[input]], so only `scan` can use it. Add one to run it live.");
-  if (!show.inputs.empty() && show.outputs.empty() && !show.server.listen) {
+  if (!show.inputs.empty() && show.outputs.empty() && !show.server.listen && !show.server.web) {
     say("the show has no [[output]] and no [server], so matches are only printed. Add one to tell other programs.");
   }
 }

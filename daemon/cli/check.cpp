@@ -14,6 +14,7 @@
 #include "daemon/cli/print.hpp"
 #include "daemon/log.hpp"
 #include "daemon/outputs/event_json.hpp"
+#include "daemon/web/gate.hpp"
 #include "matchers/identify/library.hpp"
 #include "matchers/trackers/follow/calibration.hpp"
 
@@ -74,6 +75,7 @@ void print_json(const Show& show) {
     print((show.library->log.empty() ? json : json.text("log", show.library->log.string())).line());
   }
   if (show.server.listen) print(line_of_kind("server").text("listen", to_string(*show.server.listen)).line());
+  if (show.server.web) print(line_of_kind("monitor").text("web", monitor_url(*show.server.web)).line());
 }
 
 std::string filter_text(const NoteFilter& filter, int middle_c) {
@@ -119,6 +121,7 @@ void print_text(const Show& show) {
         count_of(library->pieces->size(), "piece") + (library->log.empty() ? "" : "; log in " + library->log.string()));
   }
   if (show.server.listen) row("server", "", to_string(*show.server.listen));
+  if (show.server.web) row("monitor", "", monitor_url(*show.server.web));
 }
 
 }  // namespace

@@ -76,6 +76,7 @@ void carry_out(const Request& request, const Caller& caller, Controls& controls,
   const Controls::Done done = replier(request, answer);
   if (const auto verb = verb_named(request.verb))
     return controls.obey(resolve(request, *verb, controls.script()), done);
+  if (request.verb == "history") return controls.history(done);
   if (request.verb == "patterns") return controls.patterns(request.name.value_or(""), done);
   return request.verb == "reload" ? controls.reload(done) : controls.status(done);
 }
@@ -137,6 +138,13 @@ Json parse(std::string_view line, Caller& caller) {
   return json;
 }
 
+void check_in_time(const Json& json, Time uptime) {
+  const auto before = json.find("before");
+  if (before == json.end()) return;
+  if (!before->is_number()) throw Refusal("\"before\" must be a number", "Give an uptime, in seconds");
+  if (*before < to_seconds(uptime)) throw Refusal("the command came too late", "Send it again if it is still wanted");
+}
+
 // A mistyped key must not turn "mute this" into "mute all".
 void read_keys(const Json& json, Request& request, Caller& caller) {
   if (const auto id = json.find("id"); id != json.end()) {
@@ -146,7 +154,7 @@ void read_keys(const Json& json, Request& request, Caller& caller) {
   if (!json.contains("command")) throw Refusal("the line has no \"command\"", example);
   request.verb = known_verb(text_in(json["command"], "command"));
   const std::string_view subject = subject_of(request.verb);
-  std::vector<std::string_view> keys{"command", "id", "token"};
+  std::vector<std::string_view> keys{"command", "id", "token", "before"};
   if (!subject.empty()) keys.push_back(subject);
   if (request.verb == "play") keys.insert(keys.end(), {"pitch", "velocity", "channel"});
   if (request.verb == "learn") keys.insert(keys.end(), {"playings", "rhythm", "replace", "save"});
@@ -221,6 +229,7 @@ void take_command(std::string_view line, Caller& caller, Controls& controls, con
   try {
     const Json json = parse(line, caller);
     read_keys(json, request, caller);
+    check_in_time(json, controls.uptime());
     if (request.verb == "play") return play_note(json, request, caller, controls, answer);
     if (is_edit(request.verb)) {
       check_access(caller, controls.token());

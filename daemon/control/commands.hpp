@@ -11,9 +11,9 @@ namespace notecue {
 
 inline constexpr auto command_names =
     std::to_array<std::string_view>({"fire", "scene", "mute", "unmute", "reset", "reload", "status", "learn",
-                                     "sensitivity", "patterns", "play", "subscribe"});
+                                     "sensitivity", "patterns", "history", "play", "subscribe"});
 // So many at the end of them are not for OSC or `ctl`.
-inline constexpr std::size_t socket_only_commands = 3;
+inline constexpr std::size_t socket_only_commands = 4;
 
 // The key that says what the verb is about; empty if it takes none.
 constexpr std::string_view subject_of(std::string_view verb) {
@@ -32,11 +32,13 @@ class Controls {
   // The one that the next command will meet.
   [[nodiscard]] virtual const Script& script() const = 0;
   [[nodiscard]] virtual const std::string& token() const = 0;
+  [[nodiscard]] virtual Time uptime() const = 0;
   virtual void obey(const Command& command, const Done& done) = 0;
   virtual void reload(const Done& done) = 0;
   virtual void edit(Edit edit, const Done& done) = 0;
   virtual void status(const Done& done) = 0;
   virtual void patterns(const std::string& find, const Done& done) = 0;
+  virtual void history(const Done& done) = 0;
   // The note's time is ignored.
   virtual void play(std::size_t input, const Note& note, const Done& done) = 0;
 

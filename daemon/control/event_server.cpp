@@ -1,22 +1,16 @@
 #include "daemon/control/event_server.hpp"
 
 #include <fmt/core.h>
-#include <netdb.h>
 #include <netinet/tcp.h>
 
 #include <algorithm>
 #include <array>
-#include <boost/asio/basic_socket_acceptor.hpp>
-#include <boost/asio/generic/stream_protocol.hpp>
-#include <boost/asio/io_context.hpp>
 #include <deque>
 #include <list>
 
-#include "config/input_error.hpp"
-#include "config/show/address.hpp"
 #include "config/text.hpp"
 #include "daemon/control/access.hpp"
-#include "daemon/system/network.hpp"
+#include "daemon/control/doorway.hpp"
 
 namespace notecue {
 namespace {
@@ -61,17 +55,6 @@ void take_lines(Subscriber& subscriber, std::string_view bytes) {
   }
 }
 
-std::string peer_name(const Protocol::socket& socket) {
-  Error error;
-  const Protocol::endpoint peer = socket.remote_endpoint(error);
-  std::array<char, NI_MAXHOST> host{};
-  if (error || peer.protocol().family() == AF_UNIX ||
-      ::getnameinfo(peer.data(), peer.size(), host.data(), host.size(), nullptr, 0, NI_NUMERICHOST) != 0) {
-    return "this machine";
-  }
-  return host.data();
-}
-
 // Those that are TCP's fail harmlessly on a Unix socket.
 void set_options(Protocol::socket& socket) {
   const auto set = [&](int level, int option, int value) {
@@ -84,38 +67,31 @@ void set_options(Protocol::socket& socket) {
   set(IPPROTO_TCP, TCP_NODELAY, 1);
 }
 
-// A crash leaves the socket's file behind. It is removed only if it is a socket and nobody listens on it.
-void remove_if_stale(const std::filesystem::path& path, const Endpoint& endpoint) {
-  std::error_code ignored;
-  if (!std::filesystem::is_socket(path, ignored)) return;
-  const Descriptor probe(::socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-  if (::connect(probe.get(), endpoint.get(), endpoint.size) != 0 && errno == ECONNREFUSED) ::unlink(path.c_str());
-}
-
 }  // namespace
 
 class EventServer::State {
  public:
-  State(EventLoop& loop, Reports& reports) : loop_(loop), reports_(reports), acceptor_(loop.context()) {}
+  State(EventLoop& loop, Reports& reports)
+      : loop_(loop),
+        reports_(reports),
+        doorway_(loop, reports, "listen", [this](Protocol::socket socket) { admit(std::move(socket)); }) {}
 
   ~State() {
     for (const SubscriberPtr& subscriber : subscribers_) close(*subscriber);
-    stop_listening();
   }
 
   void on_line(LineHandler handler) { handler_ = std::move(handler); }
 
   void move_to(const std::optional<SocketAddress>& address, const std::string& place) {
-    if (address == address_) return;
-    // The old one is closed first, since the new one may have the same port.
-    const std::optional<SocketAddress> before = address_;
-    stop_listening();
-    if (!address) return;
-    const std::string trouble = listen(*address);
-    if (trouble.empty()) return;
-    if (before && !listen(*before).empty()) reports_.warn("cannot listen on " + to_string(*before) + " again");
-    throw InputError(place, fmt::format("cannot listen on {}: {}", to_string(*address), trouble),
-                     "Choose another `listen` in [server], or stop the program that uses this one");
+    doorway_.move_to(address, place);
+  }
+
+  bool adopt(int descriptor, const std::string& origin, const Caller& caller) {
+    Protocol::socket socket(loop_.context());
+    Error error;
+    socket.assign({AF_UNIX, 0}, descriptor, error);
+    if (error) ::close(descriptor);
+    return !error && admit(std::move(socket), origin, caller);
   }
 
   void publish(std::string_view line, std::string_view kind, std::uint64_t seq) {
@@ -154,67 +130,26 @@ class EventServer::State {
   }
 
  private:
-  // Gives the trouble, if any.
-  std::string listen(const SocketAddress& address) {
-    try {
-      const Endpoint endpoint = resolve(address).front();
-      if (const auto* path = std::get_if<std::filesystem::path>(&address)) remove_if_stale(*path, endpoint);
-      listen(endpoint);
-    } catch (const NetworkError& error) {
-      stop_listening();
-      return error.what();
-    }
-    address_ = address;
-    accept();
-    return {};
-  }
-
-  void stop_listening() noexcept {
-    Error ignored;
-    acceptor_.close(ignored);
-    if (const auto* path = address_ ? std::get_if<std::filesystem::path>(&*address_) : nullptr) ::unlink(path->c_str());
-    address_.reset();
-  }
-
-  void listen(const Endpoint& endpoint) {
-    const Protocol::endpoint where(endpoint.get(), endpoint.size);
-    Error error;
-    acceptor_.open(where.protocol(), error);
-    if (!error) acceptor_.set_option(asio::socket_base::reuse_address(true), error);
-    if (!error) acceptor_.bind(where, error);
-    if (!error) acceptor_.listen(asio::socket_base::max_listen_connections, error);
-    if (error) throw NetworkError(error.message());
-  }
-
-  void accept() {
-    if (!acceptor_.is_open()) return;
-    acceptor_.async_accept([this](const Error& error, Protocol::socket socket) {
-      if (error == asio::error::operation_aborted) return;
-      const bool was_failing = std::exchange(failing_, error.failed());
-      if (!error) {
-        admit(std::move(socket));
-        return accept();
-      }
-      // Most likely there are no descriptors left, and trying again at once would spin.
-      if (!was_failing) reports_.warn("cannot accept subscribers for now: " + error.message());
-      loop_.after(std::chrono::milliseconds(100), [this] { accept(); });
-    });
-  }
-
   void admit(Protocol::socket socket) {
-    const std::string name = fmt::format("subscriber {} from {}", ++admitted_, peer_name(socket));
+    const Endpoint peer = Doorway::peer_of(socket);
+    const bool has_host = peer.family() == AF_INET || peer.family() == AF_INET6;
+    admit(std::move(socket), has_host ? numeric_host(peer) : "this machine", {is_local(peer.get())});
+  }
+
+  bool admit(Protocol::socket socket, const std::string& origin, const Caller& caller) {
+    const std::string name = fmt::format("subscriber {} from {}", ++admitted_, origin);
     if (subscribers_.size() >= most_subscribers) {
-      return reports_.warn(fmt::format("{} is turned away: there are {} already", name, most_subscribers));
+      reports_.warn(fmt::format("{} is turned away: there are {} already", name, most_subscribers));
+      return false;
     }
     Error ignored;
     socket.non_blocking(true, ignored);
     set_options(socket);
-    Error unknown;
-    const Protocol::endpoint peer = socket.remote_endpoint(unknown);
     const SubscriberPtr& subscriber = subscribers_.emplace_back(std::make_shared<Subscriber>(std::move(socket), name));
-    subscriber->caller.is_local = !unknown && is_local(peer.data());
+    subscriber->caller = caller;
     read(subscriber);
     reports_.info(name + " connected");
+    return true;
   }
 
   // A command that has been read is carried out even if its sender has gone.
@@ -300,13 +235,11 @@ class EventServer::State {
 
   EventLoop& loop_;
   Reports& reports_;
-  asio::basic_socket_acceptor<Protocol> acceptor_;
-  std::optional<SocketAddress> address_;
+  Doorway doorway_;
   LineHandler handler_;
   std::uint64_t last_seq_ = 0;
   std::list<SubscriberPtr> subscribers_;
   std::uint64_t admitted_ = 0;
-  bool failing_ = false;
 };
 
 EventServer::EventServer(EventLoop& loop, const std::optional<SocketAddress>& address, const std::string& place,
@@ -321,6 +254,10 @@ void EventServer::on_line(LineHandler handler) { state_->on_line(std::move(handl
 
 void EventServer::move_to(const std::optional<SocketAddress>& address, const std::string& place) {
   state_->move_to(address, place);
+}
+
+bool EventServer::adopt(int descriptor, const std::string& origin, const Caller& caller) {
+  return state_->adopt(descriptor, origin, caller);
 }
 
 void EventServer::publish(std::string_view line, std::string_view kind, std::uint64_t seq) {

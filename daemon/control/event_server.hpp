@@ -27,6 +27,8 @@ class EventServer {
   void on_line(LineHandler handler);
   // Those who are connected stay so. If it throws, as the constructor does, it listens where it did.
   void move_to(const std::optional<SocketAddress>& address, const std::string& place);
+  // Makes a subscriber of a connected Unix socket, which it closes in the end. False if there is no room.
+  bool adopt(int descriptor, const std::string& origin, const Caller& caller);
   // `line` is a JSON object and a newline.
   void publish(std::string_view line, std::string_view kind = {}, std::uint64_t seq = 0);
   // For kinds that have no `seq`, and go only to those who have named them. `lines` may be several.

@@ -12,10 +12,6 @@ namespace {
 
 constexpr std::size_t most_listed_scenes = 1000;
 
-bool is_armed_in(const Script::Role& role, SceneId scene) {
-  return role.scenes.empty() || std::ranges::count(role.scenes, scene) > 0;
-}
-
 JsonLine listed_pattern_json(const Script::Role& role, bool is_armed, bool is_muted) {
   const Pattern& pattern = *role.pattern;
   JsonLine json;

@@ -17,10 +17,12 @@ class Latencies {
     const int shift = std::max(0, static_cast<int>(std::bit_width(micros)) - 5);
     ++buckets_[shift * steps + (micros >> shift)];
     ++count_;
+    sum_ += Time(micros);
     longest_ = std::max(longest_, Time(micros));
   }
 
   [[nodiscard]] std::uint64_t count() const noexcept { return count_; }
+  [[nodiscard]] Time sum() const noexcept { return sum_; }
   // The span that `share` (0 to 1) of them did not exceed; zero if there are none.
   [[nodiscard]] Time percentile(double share) const noexcept {
     std::uint64_t seen = 0;
@@ -38,6 +40,7 @@ class Latencies {
 
   std::array<std::uint64_t, 28 * steps> buckets_{};
   std::uint64_t count_ = 0;
+  Time sum_{};
   Time longest_{};
 };
 

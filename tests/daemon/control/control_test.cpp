@@ -42,6 +42,8 @@ struct Desk final : Controls {
   void reload(const Done& done) override { done({}, did = "reload"); }
   void edit(Edit /*edit*/, const Done& done) override { done({}, did = "edit"); }
   void status(const Done& done) override { done(JsonLine().text("did", did = "status"), ""); }
+  [[nodiscard]] Time uptime() const override { return 10s; }
+  void history(const Done& done) override { done({}, did = "history"); }
   void patterns(const std::string& find, const Done& done) override {
     done(PatternList(compiled, Standing(compiled), find).json, "");
   }
@@ -80,6 +82,7 @@ TEST_CASE("Commands are read strictly, and each bad line is told why") {
   CHECK(desk.take("{\"command\":\"scene\",\"name\":\"act 2\"}\r") == "scene act 2");
   CHECK(desk.take(R"({"command":"mute"})") == "mute");
   CHECK(desk.take(R"({"command":"unmute","pattern":"up"})") == "unmute up");
+  CHECK(desk.take(R"({"command":"reset","before":10.5})") == "reset");
   const auto [line, words] = GENERATE(table<std::string, std::string>({
       {"fire up", "not a JSON object"},
       {"[1]", "not a JSON object"},
@@ -94,6 +97,8 @@ TEST_CASE("Commands are read strictly, and each bad line is told why") {
       {R"({"command":"mute","patern":"up"})", "unknown key"},
       {R"({"command":"mute","pattern":""})", "no pattern named"},
       {R"({"command":"mute","pattern":null})", "must be text"},
+      {R"({"command":"reset","before":9.5})", "too late"},
+      {R"({"command":"reset","before":"soon"})", "must be a number"},
       {R"({"command":"reset","id":[[]]})", "text or a number"},
       {R"({"command":"subscribe","events":["matches"]})", R"(Perhaps you meant \"match\")"},
   }));

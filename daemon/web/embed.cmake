@@ -1,0 +1,10 @@
+# cmake -DFILES=a;b -DOUTPUT=page_files.cpp -P embed.cmake: defines page_file() over those files.
+set(code "#include \"daemon/web/page_files.hpp\"\n\nstd::string_view notecue::page_file(std::string_view name) noexcept {\n")
+foreach(file IN LISTS FILES)
+  cmake_path(GET file FILENAME name)
+  file(SIZE ${file} size)
+  file(READ ${file} bytes HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
+  string(APPEND code "  if (name == \"${name}\") return {\"${bytes}\", ${size}};\n")
+endforeach()
+file(WRITE ${OUTPUT} "${code}  return {};\n}\n")

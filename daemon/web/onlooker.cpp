@@ -1,0 +1,247 @@
+#include "daemon/web/onlooker.hpp"
+
+#include <pthread.h>
+#include <sys/resource.h>
+
+#include <deque>
+#include <map>
+
+#include "daemon/control/pattern_list.hpp"
+#include "daemon/engine/lane.hpp"
+#include "daemon/engine/note_tap.hpp"
+#include "daemon/log.hpp"
+
+namespace notecue {
+namespace {
+
+using namespace std::chrono_literals;
+
+struct OnlookedNote {
+  std::string source;
+  Note note;
+  Time arrival{};
+};
+
+// A show of some of the script's patterns, all of them armed.
+Show excerpt_of(const Script& script, std::span<const PatternId> ids) {
+  Show show;
+  for (const PatternId id : ids) {
+    show.patterns.push_back(*script.roles[id].pattern);
+    show.rules.emplace_back().tie = script.parts[script.roles[id].part].tie;
+  }
+  return show;
+}
+
+// Only `follow` can tell how far a playing has come, so it stands in for the other models.
+Show as_follow(Show show) {
+  for (Pattern& pattern : show.patterns) {
+    if (pattern.options.model == Model::follow) continue;
+    Pattern stand_in = pattern;
+    stand_in.options = {.transpose = pattern.options.transpose};
+    stand_in.has_rhythm = pattern.has_rhythm && !is_over_order(pattern.options.model);
+    if (!fault_of(stand_in)) pattern = std::move(stand_in);
+  }
+  return show;
+}
+
+// A lane for each input, of which only the progress is wanted.
+struct Followers final : EventSink {
+  Followers(const Script& whole, std::span<const PatternId> ids) : script(as_follow(excerpt_of(whole, ids))) {
+    for (const InputConfig& input : whole.inputs) {
+      const auto entry = lanes.try_emplace(input.name).first;
+      entry->second.emplace(rules, entry->first, input, &*entry);
+    }
+  }
+  void on_event(const ShowEvent& /*event*/) noexcept override {}
+  void hear(const OnlookedNote& heard) {
+    if (const auto lane = lanes.find(heard.source); lane != lanes.end())
+      lane->second->hear(MidiMessage::of(heard.note));
+  }
+
+  Script script;
+  Rules rules{script, *this};
+  std::map<std::string, std::optional<Lane>> lanes;
+};
+
+void lower_own_priority() {
+  ::pthread_setname_np(::pthread_self(), "onlooker");
+  const sched_param none{};
+  ::pthread_setschedparam(::pthread_self(), SCHED_BATCH, &none);  // which never pushes another aside as it wakes
+  ::setpriority(PRIO_PROCESS, ::gettid(), std::max(10, ::getpriority(PRIO_PROCESS, ::gettid())));
+}
+
+}  // namespace
+
+// All that one round is given.
+struct Onlooker::Brief {
+  struct Matched {
+    std::string source;
+    std::string pattern;
+    std::vector<Note> notes;
+  };
+
+  std::shared_ptr<const Script> script;
+  std::vector<PatternId> followed;
+  std::vector<PatternId> judged;
+  std::vector<OnlookedNote> notes{};
+  std::vector<Matched> matches{};
+};
+
+// Belongs to the onlooker's thread while `is_busy`, and otherwise to the main thread.
+class Onlooker::Mind {
+ public:
+  void think(const Brief& brief, Time now) {
+    const bool is_new_show = std::exchange(script_, brief.script) != brief.script;
+    if (is_new_show) forget_other_inputs();
+    const bool follows_others = std::exchange(followed_, brief.followed) != brief.followed || is_new_show;
+    if (follows_others) {
+      followers_.emplace(*script_, followed_);
+      for (const OnlookedNote& heard : recent_) followers_->hear(heard);
+    }
+    for (const OnlookedNote& heard : brief.notes) hear(heard);
+    if (follows_others || !brief.notes.empty() || !told_.empty()) tell_progress(now);
+  }
+
+  // Without new notes, another round would find nothing.
+  [[nodiscard]] bool is_at_rest(const Brief& brief) const { return told_.empty() && script_ == brief.script; }
+
+  std::atomic<bool> is_busy = false;
+  std::vector<Finding> findings;
+
+ private:
+  using Playings = std::map<std::pair<std::string, std::string>, int>;  // notes played, by source and pattern
+
+  void hear(const OnlookedNote& heard) {
+    followers_->hear(heard);
+    latest_[heard.source] = heard;
+    if (recent_.size() == 2 * max_pattern_notes) recent_.pop_front();
+    recent_.push_back(heard);
+  }
+
+  // An input that now has another source has another clock too.
+  void forget_other_inputs() {
+    const auto is_kept = [&](const std::string& name) {
+      const auto before = std::ranges::find(inputs_, name, &InputConfig::name);
+      const auto after = std::ranges::find(script_->inputs, name, &InputConfig::name);
+      return before != inputs_.end() && after != script_->inputs.end() && before->source == after->source;
+    };
+    std::erase_if(recent_, [&](const OnlookedNote& heard) { return !is_kept(heard.source); });
+    std::erase_if(latest_, [&](const auto& entry) { return !is_kept(entry.first); });
+    inputs_ = script_->inputs;
+  }
+
+  // Of those that have been played. It is a little slow, since a note may be on its way here.
+  [[nodiscard]] std::optional<Time> clock_of(const InputConfig& input, Time now) const {
+    const auto latest = latest_.find(input.name);
+    if (latest == latest_.end()) return std::nullopt;
+    const auto* file = std::get_if<FileSource>(&input.source);
+    const Time since = std::max<Time>(now - latest->second.arrival - 30ms, Time::zero());
+    return latest->second.note.time + from_seconds(to_seconds(since) * (file != nullptr ? file->speed : 1));
+  }
+
+  void tell_progress(Time now) {
+    Playings playings;
+    for (const InputConfig& input : inputs_) {
+      const auto clock = clock_of(input, now);
+      for (PatternId id = 0; clock && id < followed_.size(); ++id) {
+        const int played = followers_->lanes.at(input.name)->progress(id, *clock).notes;
+        if (played > 0) playings[{input.name, followers_->script.name_of(id)}] = played;
+      }
+    }
+    const auto tell = [&](const Playings::key_type& playing, int played) {
+      const auto& [source, pattern] = playing;
+      findings.push_back(
+          {"underway", pattern, JsonLine().text("pattern", pattern).text("source", source).integer("played", played)});
+    };
+    for (const auto& [playing, played] : told_) {
+      if (!playings.contains(playing)) tell(playing, 0);
+    }
+    for (const auto& [playing, played] : playings) {
+      if (told_[playing] != played) tell(playing, played);
+    }
+    told_ = std::move(playings);
+  }
+
+  std::shared_ptr<const Script> script_;
+  std::vector<InputConfig> inputs_;
+  std::vector<PatternId> followed_;
+  std::optional<Followers> followers_;
+  std::deque<OnlookedNote> recent_;  // so that new followers know the phrases under way
+  std::map<std::string, OnlookedNote> latest_;
+  Playings told_;
+};
+
+Onlooker::Onlooker() : brief_(std::make_shared<Brief>()), mind_(std::make_shared<Mind>()) {
+  thread_.add(1, lower_own_priority);
+}
+
+// A spool does not wait for a thread that has work left.
+Onlooker::~Onlooker() {
+  thread_.add(1, [mind = std::move(mind_)] {});
+}
+
+void Onlooker::regard(std::shared_ptr<const Script> script, const Standing& standing) {
+  const std::size_t count = script->roles.size();
+  can_fire_.resize(count);
+  for (PatternId id = 0; id < count; ++id)
+    can_fire_[id] = is_armed_in(script->roles[id], standing.scene) && standing.muted[id] == 0;
+  const auto choose = [&](std::size_t most) {
+    std::vector<PatternId> ids;
+    // A small show is taken whole, so that a change of scene does not make it start over.
+    const auto take = [&](PatternId id) {
+      if (id != no_pattern && ids.size() < most && (count <= most || can_fire_[id]) && std::ranges::count(ids, id) == 0)
+        ids.push_back(id);
+    };
+    for (const std::string& name : preferred_) take(script->pattern_named(name));
+    for (PatternId id = 0; id < count && ids.size() < most; ++id) take(id);
+    std::ranges::sort(ids);
+    return ids;
+  };
+  brief_->followed = choose(most_followed);
+  brief_->judged = choose(most_judged);
+  brief_->script = std::move(script);
+}
+
+void Onlooker::prefer(const Script& script, std::span<const PatternId> patterns) {
+  std::vector<std::string> names;
+  for (const PatternId id : patterns) names.push_back(script.name_of(id));
+  for (std::string& name : preferred_) {
+    if (names.size() < most_followed && std::ranges::count(names, name) == 0) names.push_back(std::move(name));
+  }
+  preferred_ = std::move(names);
+}
+
+void Onlooker::hear(const HeardNote& note) {
+  if (brief_->notes.size() < NoteTap::capacity) brief_->notes.push_back({*note.source, note.note, note.arrival});
+}
+
+void Onlooker::matched(const MatchEvent& event) {
+  if (event.by_hand || brief_->matches.size() == most_judged) return;
+  brief_->matches.push_back({*event.source, event.pattern->name, {event.match.notes.begin(), event.match.notes.end()}});
+}
+
+std::vector<Onlooker::Finding> Onlooker::exchange(Time now) {
+  if (mind_->is_busy || !brief_->script) return {};
+  std::vector<Finding> findings = std::exchange(mind_->findings, {});
+  std::erase_if(findings, [&](const Finding& finding) {
+    const PatternId id = brief_->script->pattern_named(finding.pattern);
+    return finding.kind == "near_miss" && (id == no_pattern || !can_fire_[id]);
+  });
+  if (now < next_round_ || (brief_->notes.empty() && mind_->is_at_rest(*brief_))) return findings;
+  next_round_ = now + 50ms;
+  const auto brief =
+      std::exchange(brief_, std::make_shared<Brief>(Brief{brief_->script, brief_->followed, brief_->judged}));
+  mind_->is_busy = true;
+  thread_.add(1, [mind = mind_, brief, now] {
+    try {
+      mind->think(*brief, now);
+      mind->is_busy = false;
+    } catch (const std::exception& error) {
+      log::warn(std::string("the monitor shows no progress or near misses until all its pages are closed: ") +
+                error.what());
+    }
+  });
+  return findings;
+}
+
+}  // namespace notecue

@@ -1,0 +1,49 @@
+#pragma once
+#include <memory>
+
+#include "daemon/engine/engine.hpp"
+#include "daemon/outputs/event_json.hpp"
+#include "daemon/outputs/spool.hpp"
+
+namespace notecue {
+
+// Hears copies of the notes a second time, on a thread of low priority, and makes the `underway` and `near_miss`
+// events. It attends to few patterns, so its work does not grow with the show. For the main thread, which never waits
+// for it.
+class Onlooker {
+ public:
+  static constexpr std::size_t most_followed = 100;  // for `underway`
+  static constexpr std::size_t most_judged = 256;    // for `near_miss`
+
+  struct Finding {
+    std::string_view kind;
+    std::string pattern;
+    JsonLine fields;
+  };
+
+  // Throws std::system_error if there is no thread to be had.
+  Onlooker();
+  ~Onlooker();
+
+  // At the start, and whenever the show or its standing may have changed.
+  void regard(std::shared_ptr<const Script> script, const Standing& standing);
+  // Somebody is looking at these, so they come first from the next regard() on.
+  void prefer(const Script& script, std::span<const PatternId> patterns);
+  void hear(const HeardNote& note);
+  void matched(const MatchEvent& event);
+  // Many times a second, with the monotonic time: hands over what has been heard, and gives what has been found.
+  std::vector<Finding> exchange(Time now);
+
+ private:
+  struct Brief;
+  class Mind;
+
+  std::shared_ptr<Brief> brief_;  // for the next round
+  std::shared_ptr<Mind> mind_;
+  std::vector<std::string> preferred_;  // the latest first
+  std::vector<bool> can_fire_;
+  Time next_round_{};
+  Spool thread_;
+};
+
+}  // namespace notecue

@@ -1,0 +1,67 @@
+// What the page reads of the daemon's events and replies; docs/events.md and docs/control.md have the rest.
+
+/** An onset on its source's clock, and a pitch. */
+export type Onset = [time: number, pitch: number];
+
+interface Numbered {
+  seq: number;
+  utc: string;
+}
+
+export interface Events {
+  note: { source: string; time: number; uptime: number; pitch: number; velocity: number; ignored?: true };
+  underway: { pattern: string; source: string; played: number };
+  near_miss: { pattern: string; source: string; reason: string; notes?: Onset[]; utc: string };
+  match: Numbered & {
+    pattern: string;
+    source: string;
+    transpose: number;
+    tempo: number;
+    score: number;
+    manual?: true;
+    notes: Onset[];
+  };
+  cue: Numbered & { cue: string; pattern: string };
+  scene: Numbered & { scene: string; cause: string };
+  mute: Numbered;
+  reload: Numbered & { ok: boolean; error?: string };
+  dropped: Numbered & { what: string; name: string; count: number; reason: string };
+  piece: Numbered & { name: string | null; position: number; confidence: number };
+}
+export type Kind = keyof Events;
+export type AnyEvent = { [K in Kind]: Events[K] & { event: K } }[Kind];
+
+export interface Pattern {
+  name: string;
+  sensitivity?: number;
+  armed: boolean;
+  muted: boolean;
+  pitches: number[];
+}
+
+interface Port {
+  name: string;
+  state: string;
+  detail: string;
+}
+
+export interface Replies {
+  subscribe: object;
+  fire: object;
+  mute: object;
+  unmute: object;
+  scene: object;
+  play: object;
+  sensitivity: object;
+  learn: { notes: string; warnings: string[] };
+  history: { events: AnyEvent[] };
+  patterns: { total: number; found: number; muted: number; scene?: string; scenes: string[]; patterns: Pattern[] };
+  status: {
+    version: string;
+    uptime: number;
+    inputs: (Port & { from: string; notes: number })[];
+    outputs: (Port & { to: string; sent: number; dropped: number })[];
+    counts: { matches: number; cues: number; dropped: number };
+    latency_us: { count: number; p50: number; p99: number; max: number };
+  };
+}

@@ -1,0 +1,241 @@
+// The monitor's page in Chromium, against the real daemon.
+/** @import { Browser, Locator, Page } from "playwright-core" */
+import assert from "node:assert/strict";
+import { after, before, describe, it } from "node:test";
+import { launchChromium, Venue } from "./venue.js";
+
+const up = [60, 64, 67, 72, 76];
+const show = `
+[[pattern]]
+name = "up" # rising
+notes = "C4 E4 G4 C5 E5"
+[[pattern]]
+name = "down"
+notes = "F#3 D#3 C#3 A#2"
+[[scene]]
+name = "act 1"
+[[scene]]
+name = "act 2"
+patterns = ["down"]
+[[cue]]
+name = "sunrise"
+on = "up"`;
+
+/** @type {Browser} */
+let browser;
+
+/**
+ * A test with a daemon and a page of its own, which may throw no error, break no policy and ask no other server.
+ * @param {string} title
+ * @param {string} tables
+ * @param {(page: Page, venue: Venue) => Promise<void>} body
+ */
+function scenario(title, tables, body, { host = "127.0.0.1", width = 1200 } = {}) {
+  it(title, async () => {
+    const venue = new Venue();
+    const page = await browser.newPage({ viewport: { width, height: 800 }, hasTouch: true });
+    try {
+      await venue.open(tables);
+      const home = `http://${host}:${venue.port}/`;
+      /** @type {string[]} */
+      const faults = [];
+      page.on("pageerror", (error) => faults.push(error.message));
+      page.on("console", (message) => /Content.Security/i.test(message.text()) && faults.push(message.text()));
+      page.on("request", (request) => request.url().startsWith(home) || faults.push(request.url()));
+      await page.goto(home);
+      if (host === "127.0.0.1") await isLive(page);
+      await body(page, venue);
+      assert.deepEqual(faults, []);
+    } finally {
+      await page.close();
+      await venue.close();
+    }
+  });
+}
+
+/** @type {(within: Page | Locator, selector: string, hasText: string | RegExp) => Promise<void>} */
+const shows = (within, selector, hasText) => within.locator(selector, { hasText }).first().waitFor();
+/** @type {(within: Page | Locator, name: string) => Locator} */
+const button = (within, name) => within.getByRole("button", { name, exact: true });
+/** @type {(page: Page, name: string) => Locator} */
+const card = (page, name) => page.getByRole("listitem", { name, exact: true });
+/** @type {(page: Page) => Promise<void>} */
+const isLive = (page) => shows(page, "body:has(#patterns li):has(#ports li) #link", "Live");
+/** @type {(page: Page) => Promise<boolean>} */
+const fitsItsWidth = (page) => page.evaluate(() => document.documentElement.scrollWidth <= innerWidth);
+
+/** Whether the roll has the colour of a match anywhere. */
+function isLit() {
+  const canvas = /** @type {HTMLCanvasElement} */ (document.querySelector("#roll"));
+  const pixels = canvas.getContext("2d")?.getImageData(0, 0, canvas.width, canvas.height).data.buffer;
+  return pixels !== undefined && new Uint32Array(pixels).includes(0xff4bc2ff);
+}
+
+describe("the monitor", () => {
+  before(async () => {
+    browser = await launchChromium();
+  });
+  after(() => browser.close());
+
+  scenario(
+    "shows a playing's progress, lights its notes and logs its cue, also after a reload",
+    show,
+    async (page, venue) => {
+      const progress = card(page, "up").locator('[aria-valuenow="3"]').waitFor();
+      await venue.play(up.slice(0, 3));
+      await progress;
+      assert.equal(await page.evaluate(isLit), false);
+      await venue.play(up.map((pitch) => pitch + 2));
+      await page.waitForFunction(isLit);
+      await shows(page, "#heard", /up\s+2 up/);
+      await shows(page, "#log .cue", "sunrise");
+      await shows(page, "#ports", "8 notes");
+      await shows(page, "#figures", /Latency[\d.]+ [µm]s/);
+      await page.reload();
+      await shows(page, "#log .cue", "sunrise");
+      assert.equal(await page.locator("#log li").count(), 2);
+    },
+  );
+
+  scenario("fires, mutes and changes the scene by the keyboard alone", show, async (page) => {
+    /** @type {(...keys: string[]) => Promise<void>} */
+    const press = async (...keys) => {
+      for (const key of keys) await page.keyboard.press(key);
+    };
+    await press("/", "Tab", "Enter");
+    await shows(page, "#log .match", "fired by hand");
+    await press("Tab", "Space");
+    await shows(card(page, "up"), ".tag", "muted");
+    await press("Enter");
+    await shows(card(page, "up"), ".tag", "armed");
+    await shows(card(page, "down"), ".tag", "not in this scene");
+    await page.locator("#scene").press("Enter");
+    await press("Tab", "Enter");
+    await shows(card(page, "down"), ".tag", "armed");
+    await button(page, "Previous scene").press("Enter");
+    await shows(page, "#scene", "act 1");
+    await button(page, "Mute all").press("Enter");
+    await button(page, "Unmute all").waitFor();
+    await button(page, "Keyboard").press("Enter");
+    for (const key of "adgk") await page.keyboard.press(key, { delay: 60 });
+    await shows(page, "#ports", "4 notes");
+  });
+
+  scenario(
+    "learns a pattern from the on-screen keys of a phone, and then hears it",
+    show,
+    async (page, venue) => {
+      await button(page, "Keyboard").tap();
+      await button(page, "Learn a pattern").tap();
+      for (const key of ["C4", "B♭4", "D4", "A4", "F♯4"]) await button(page, key).tap();
+      await shows(page, "#takes", "C4 B♭4 D4 A4 F♯4");
+      await page.getByLabel("With its rhythm").uncheck();
+      await shows(page, "#learnt", /^C4 (Bb|A#)4 D4 A4/);
+      await page.getByLabel("Name of the pattern").fill("up");
+      await button(page, "Save to the show").tap();
+      await shows(page, "#toast", "Not saved");
+      await page.getByLabel("Name of the pattern").fill("zigzag");
+      assert.ok(await fitsItsWidth(page));
+      await button(page, "Save to the show").tap();
+      await card(page, "zigzag").waitFor();
+      assert.match(venue.show, /# rising[\s\S]*name = "zigzag"/);
+      await venue.play([48, 58, 50, 57, 54]);
+      await shows(page, "#heard", "zigzag");
+    },
+    { width: 360 },
+  );
+
+  scenario("tells of near misses, and saves a sensitivity", show, async (page, venue) => {
+    await venue.play([54, 51, 49, 46]);
+    await shows(page, "#misses li", /down.*not armed/);
+    await venue.play([60, 64, 66, 72, 77]);
+    await shows(page, "#misses li", /up.*3rd note/);
+    await button(card(page, "up"), "Tune").click();
+    await card(page, "up").getByRole("slider").fill("0.73");
+    await shows(page, "#toast", "Trying");
+    assert.doesNotMatch(venue.show, /sensitivity/);
+    await button(card(page, "up"), "Save to the show").click();
+    await shows(page, "#toast", "Saved");
+    assert.match(venue.show, /sensitivity = 0\.73/);
+    await page.reload();
+    await button(card(page, "up"), "Tune").click();
+    await shows(card(page, "up"), "output", "0.73");
+  });
+
+  scenario("says when the daemon has gone or hangs, and comes back by itself", show, async (page, venue) => {
+    await venue.kill();
+    await shows(page, "#lost", "No connection");
+    assert.ok(await button(card(page, "up"), "Fire").isDisabled());
+    venue.show = venue.show.replaceAll('"down"', '"descent"');
+    await venue.start();
+    await card(page, "descent").waitFor();
+    await isLive(page);
+
+    venue.daemon?.kill("SIGSTOP");
+    await button(card(page, "up"), "Fire").click();
+    await shows(page, "#lost", "No connection");
+    venue.daemon?.kill("SIGCONT");
+    await page.locator("#lost").waitFor({ state: "hidden" });
+    await venue.play(up);
+    await shows(page, "#log .match", "as written");
+    assert.equal(await page.locator("#log .match").count(), 1, "the held-up Fire was refused");
+  });
+
+  const markup = `<img src=x onerror=alert(1)></script>&amp;"${"W".repeat(40)}`;
+  const marked = show.replaceAll(/"(up|act 1|sunrise)"/g, `'${markup}'`);
+  scenario(
+    "keeps a name full of markup as text",
+    marked,
+    async (page, venue) => {
+      await venue.play(up);
+      await shows(page, "#log .cue", markup);
+      await page.locator("#scene").click();
+      for (const place of ["#heard-name", "#patterns h3", "#log strong", "#scene", "#scene-list button"]) {
+        assert.equal(await page.locator(place).first().textContent(), markup);
+      }
+      assert.equal(await page.locator("img").count(), 1);
+      assert.ok(await fitsItsWidth(page));
+    },
+    { width: 360 },
+  );
+
+  const many = Array.from({ length: 10_000 }, (_, number) => {
+    const notes = [...String((number + 1) * 7919).padStart(8, "0")].map(
+      (digit, place) => 50 + 2 * Number(digit) + place,
+    );
+    return { notes, table: `[[pattern]]\nname = "tune ${number}"\nnotes = "${notes.join(" ")}"\n` };
+  });
+  scenario(
+    "lists few of 10,000 patterns, and finds any",
+    many.map(({ table }) => table).join(""),
+    async (page, venue) => {
+      await shows(page, "#pattern-count", "50 of 10,000");
+      await page.getByRole("searchbox").fill("E 9876");
+      await shows(page, "#pattern-count", "1 of 10,000");
+      const progress = card(page, "tune 9876").locator(".played").nth(3).waitFor();
+      await venue.play(many[9876]?.notes ?? []);
+      await progress;
+      await shows(page, "#log .match", "tune 9876");
+    },
+  );
+
+  scenario(
+    "asks another device for the token",
+    `token = "a b&c"\nweb_hosts = "stage.localhost"\n${show}`,
+    async (page, venue) => {
+      for (const token of ["a b", "a b&c"]) {
+        await page.getByPlaceholder("Token").fill(token);
+        await button(page, "Open the monitor").click();
+        if (token === "a b") await shows(page, "#wrong", "not the token");
+      }
+      await isLive(page);
+      assert.doesNotMatch(page.url(), /token/);
+      await button(card(page, "up"), "Fire").click();
+      await shows(page, "#log .cue", "sunrise");
+      venue.show = venue.show.replace("a b&c", "new");
+      venue.daemon?.kill("SIGHUP");
+      await page.getByPlaceholder("Token").waitFor();
+    },
+    { host: "stage.localhost" },
+  );
+});
