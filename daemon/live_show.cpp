@@ -162,9 +162,9 @@ void LiveShow::status(const Done& done) {
 void LiveShow::patterns(const std::string& find, const Done& done) {
   if (refuses(done)) return;
   ask({}, [this, find, done](const Snapshot& snapshot) {
-    const PatternList list(*stage_->script, snapshot.standing, find);
+    PatternList list(*stage_->script, snapshot.standing, find);
     if (onlooker_) onlooker_->prefer(*stage_->script, list.listed);
-    done(list.json, "");
+    done(list.json.integer("middle_c", stage_->show.middle_c), "");
   });
 }
 

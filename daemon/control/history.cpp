@@ -6,9 +6,9 @@
 namespace notecue {
 
 void History::add(std::string_view kind, std::string_view line) {
-  constexpr auto kept = std::to_array<std::string_view>({"match", "cue", "scene", "reload", "dropped", "near_miss"});
+  constexpr auto kept =
+      std::to_array<std::string_view>({"match", "cue", "scene", "piece", "reload", "dropped", "near_miss"});
   line.remove_suffix(1);
-  if (kind == "piece") piece_ = line;
   if (std::ranges::count(kept, kind) == 0) return;
   Log& log = kind == "near_miss" ? near_misses_ : show_;
   log.bytes += log.events.emplace_back(line).size();
@@ -18,7 +18,7 @@ void History::add(std::string_view kind, std::string_view line) {
 }
 
 JsonLine History::json() const {
-  std::string list = piece_;
+  std::string list;
   for (const Log* log : {&show_, &near_misses_}) {
     for (const std::string& event : log->events) (list += list.empty() ? "" : ",") += event;
   }

@@ -26,7 +26,6 @@ class History {
   // Apart, so that none crowds out another.
   Log show_;
   Log near_misses_;
-  std::string piece_;
 };
 
 }  // namespace notecue

@@ -69,8 +69,17 @@ export function toast(text, isBad = false) {
 
 const letters = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
 
+let middleC = 4;
+
+/** Counts octaves as the show does, and has the keys named anew. @param {number} octave */
+export function setMiddleC(octave) {
+  if (octave === middleC) return;
+  middleC = octave;
+  dispatchEvent(new Event("renamed"));
+}
+
 /** @type {(pitch: number) => string} */
-export const pitchName = (pitch) => `${letters[pitch % 12]}${Math.floor(pitch / 12) - 1}`;
+export const pitchName = (pitch) => `${letters[pitch % 12]}${Math.floor(pitch / 12) - 5 + middleC}`;
 
 /** @type {(pitch: number) => boolean} */
 export const isBlack = (pitch) => letters[pitch % 12]?.length === 2;

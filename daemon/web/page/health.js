@@ -1,6 +1,6 @@
-// The inputs, outputs and latency, from a `status` each second. That also shows that the connection is alive.
+// The inputs, outputs, latency and piece, from a `status` each second. That also shows that the connection is alive.
 /** @import { Replies } from "./protocol.js" */
-import { countOf, get, make, now, typed } from "./dom.js";
+import { clock, countOf, get, make, now, percent, typed } from "./dom.js";
 import { isConnected, onConnected, request } from "./link.js";
 
 /** The input that the on-screen keyboard plays into and that patterns are learnt from. */
@@ -64,6 +64,14 @@ function offerInputs({ inputs }) {
   get("#input-choice").hidden = names.length < 2;
 }
 
+/** @param {Replies["status"]} status */
+function showPiece({ pieces: [piece] = [] }) {
+  get("#piece").hidden = !piece;
+  if (!piece) return;
+  get("#piece-name").textContent = piece.name;
+  get("#piece-how").textContent = `at ${clock(piece.position)} · ${percent(piece.confidence)} sure`;
+}
+
 let isAsking = false;
 
 async function refresh() {
@@ -77,6 +85,7 @@ async function refresh() {
   if (version !== status.version) location.reload();
   started = Math.min(started + 0.01, now() - status.uptime);
   showHealth(status);
+  showPiece(status);
   offerInputs(status);
 }
 

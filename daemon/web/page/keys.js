@@ -69,12 +69,12 @@ function makeKey(pitch) {
   return key;
 }
 
-/** As many octaves as fingers fit in. @param {number} shift */
+const fittingOctaves = () => Math.min(3, Math.max(1, Math.floor(board.clientWidth / 290)));
+
+/** @param {number} shift in semitones */
 function layOut(shift) {
-  const fitting = Math.min(3, Math.max(1, Math.floor(board.clientWidth / 290)));
-  if (shift === 0 && fitting === octaves) return;
   const hadFocus = board.contains(document.activeElement);
-  octaves = fitting;
+  octaves = fittingOctaves();
   lowest = Math.min(120 - 12 * octaves, Math.max(0, lowest + shift));
   keys.clear();
   board.style.setProperty("--black", `${66 / (7 * octaves + 1)}%`);
@@ -83,7 +83,8 @@ function layOut(shift) {
 }
 
 disclose(get("#show-keys"), panel, releaseAll);
-new ResizeObserver(() => layOut(0)).observe(board);
+new ResizeObserver(() => fittingOctaves() === octaves || layOut(0)).observe(board);
+addEventListener("renamed", () => layOut(0));
 board.oncontextmenu = () => false;
 get("#lower").onclick = () => layOut(-12);
 get("#higher").onclick = () => layOut(12);

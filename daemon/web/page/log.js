@@ -1,4 +1,4 @@
-// What has been heard: the last match and the piece in large, the cue log and the near misses.
+// What has been heard: the last match in large, the cue log and the near misses.
 /** @import { AnyEvent, Events } from "./protocol.js" */
 import { clock, colour, flash, get, make, percent } from "./dom.js";
 import { on, onConnected, request } from "./link.js";
@@ -27,7 +27,7 @@ function show(event) {
       get("#heard-how").textContent = howPlayed(event);
       return addRow("#log", "match", event.pattern, howPlayed(event), event.utc);
     case "cue":
-      return addRow("#log", "cue", event.cue, `cue, on ${event.pattern}`, event.utc);
+      return addRow("#log", "cue", event.cue, `cue, on ${event.pattern ?? event.piece}`, event.utc);
     case "scene":
       return addRow("#log", "scene", event.scene, `scene, by ${event.cause}`, event.utc);
     case "reload":
@@ -43,9 +43,7 @@ function show(event) {
     case "near_miss":
       return addRow("#misses", "miss", event.pattern, event.reason, event.utc);
     case "piece":
-      get("#piece").hidden = !event.name;
-      get("#piece-name").textContent = event.name;
-      get("#piece-how").textContent = `at ${clock(event.position)} · ${percent(event.confidence)} sure`;
+      return addRow("#log", "piece", event.name, `piece, recognised at ${clock(event.position)}`, event.utc);
   }
 }
 
@@ -61,6 +59,5 @@ onConnected(async () => {
   for (const list of ["#log", "#misses"]) get(list).replaceChildren();
   get("#heard-name").textContent = "Listening";
   get("#heard-how").textContent = "No match yet";
-  get("#piece").hidden = true;
   for (const event of history.events) show(event);
 });

@@ -1,6 +1,6 @@
 // The pattern cards, the scene and the mutes, which all come from the reply to `patterns`.
 /** @import { Pattern, Replies } from "./protocol.js" */
-import { colour, disclose, flash, get, make, percent, toast, typed } from "./dom.js";
+import { colour, disclose, flash, get, make, percent, setMiddleC, toast, typed } from "./dom.js";
 import { inTime } from "./health.js";
 import { act, on, onConnected, request } from "./link.js";
 
@@ -149,6 +149,7 @@ async function refresh() {
     isStale = false;
     const show = await request("patterns", { find: find.value });
     if (!show.ok) break;
+    setMiddleC(show.middle_c);
     showPatterns(show);
     showStanding(show);
   }

@@ -21,12 +21,12 @@ export interface Events {
     manual?: true;
     notes: Onset[];
   };
-  cue: Numbered & { cue: string; pattern: string };
+  cue: Numbered & { cue: string; pattern?: string; piece?: string };
   scene: Numbered & { scene: string; cause: string };
   mute: Numbered;
   reload: Numbered & { ok: boolean; error?: string };
   dropped: Numbered & { what: string; name: string; count: number; reason: string };
-  piece: Numbered & { name: string | null; position: number; confidence: number };
+  piece: Numbered & { name: string; position: number };
 }
 export type Kind = keyof Events;
 export type AnyEvent = { [K in Kind]: Events[K] & { event: K } }[Kind];
@@ -55,12 +55,21 @@ export interface Replies {
   sensitivity: object;
   learn: { notes: string; warnings: string[] };
   history: { events: AnyEvent[] };
-  patterns: { total: number; found: number; muted: number; scene?: string; scenes: string[]; patterns: Pattern[] };
+  patterns: {
+    total: number;
+    found: number;
+    muted: number;
+    scene?: string;
+    scenes: string[];
+    middle_c: number;
+    patterns: Pattern[];
+  };
   status: {
     version: string;
     uptime: number;
     inputs: (Port & { from: string; notes: number })[];
     outputs: (Port & { to: string; sent: number; dropped: number })[];
+    pieces?: { name: string; position: number; confidence: number }[];
     counts: { matches: number; cues: number; dropped: number };
     latency_us: { count: number; p50: number; p99: number; max: number };
   };

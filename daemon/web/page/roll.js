@@ -166,3 +166,4 @@ function draw() {
 }
 
 new ResizeObserver(redraw).observe(canvas);
+addEventListener("renamed", redraw);
