@@ -324,7 +324,7 @@ bool LiveShow::publish_some(std::size_t most) {
 
 void LiveShow::tap_notes() {
   if (stopped_) return;
-  if (!server_.is_named("underway") && !server_.is_named("near_miss")) {
+  if (!server_.is_named("underway") && !server_.is_named("near-miss")) {
     onlooker_.reset();
   } else if (!onlooker_) {
     try {

@@ -7,10 +7,10 @@ namespace notecue {
 
 void History::add(std::string_view kind, std::string_view line) {
   constexpr auto kept =
-      std::to_array<std::string_view>({"match", "cue", "scene", "piece", "reload", "dropped", "near_miss"});
+      std::to_array<std::string_view>({"match", "cue", "scene", "piece", "reload", "dropped", "near-miss"});
   line.remove_suffix(1);
   if (std::ranges::count(kept, kind) == 0) return;
-  Log& log = kind == "near_miss" ? near_misses_ : show_;
+  Log& log = kind == "near-miss" ? near_misses_ : show_;
   log.bytes += log.events.emplace_back(line).size();
   for (; log.events.size() > most_events || log.bytes > most_bytes; log.events.pop_front()) {
     log.bytes -= log.events.front().size();

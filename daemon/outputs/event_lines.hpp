@@ -8,7 +8,7 @@ namespace notecue {
 // Every kind that a subscriber can ask for.
 inline constexpr auto event_kinds = std::to_array<std::string_view>(
     {"ready", "match", "cue", "scene", "skipped", "progress", "mute", "reload", "heartbeat", "input", "output",
-     "dropped", "piece", "piece-end", "note", "underway", "near_miss"});
+     "dropped", "piece", "piece-end", "note", "underway", "near-miss"});
 
 std::string_view kind_of(const ShowEvent& event);
 JsonLine json_of(const ShowEvent& event, std::uint64_t seq);

@@ -225,7 +225,7 @@ std::vector<Onlooker::Finding> Onlooker::exchange(Time now) {
   std::vector<Finding> findings = std::exchange(mind_->findings, {});
   std::erase_if(findings, [&](const Finding& finding) {
     const PatternId id = brief_->script->pattern_named(finding.pattern);
-    return finding.kind == "near_miss" && (id == no_pattern || !can_fire_[id]);
+    return finding.kind == "near-miss" && (id == no_pattern || !can_fire_[id]);
   });
   if (now < next_round_ || (brief_->notes.empty() && mind_->is_at_rest(*brief_))) return findings;
   next_round_ = now + 50ms;

@@ -7,13 +7,13 @@
 
 namespace notecue {
 
-// Hears copies of the notes a second time, on a thread of low priority, and makes the `underway` and `near_miss`
+// Hears copies of the notes a second time, on a thread of low priority, and makes the `underway` and `near-miss`
 // events. It attends to few patterns, so its work does not grow with the show. For the main thread, which never waits
 // for it.
 class Onlooker {
  public:
   static constexpr std::size_t most_followed = 100;  // for `underway`
-  static constexpr std::size_t most_judged = 256;    // for `near_miss`
+  static constexpr std::size_t most_judged = 256;    // for `near-miss`
 
   struct Finding {
     std::string_view kind;

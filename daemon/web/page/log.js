@@ -40,14 +40,14 @@ function show(event) {
         `${event.name}: ${event.reason}`,
         event.utc,
       );
-    case "near_miss":
+    case "near-miss":
       return addRow("#misses", "miss", event.pattern, event.reason, event.utc);
     case "piece":
       return addRow("#log", "piece", event.name, `piece, recognised at ${clock(event.position)}`, event.utc);
   }
 }
 
-for (const kind of /** @type {const} */ (["match", "cue", "scene", "reload", "dropped", "near_miss"])) {
+for (const kind of /** @type {const} */ (["match", "cue", "scene", "reload", "dropped", "near-miss"])) {
   on(kind, (event) => show(/** @type {AnyEvent} */ (event)));
 }
 on("match", () => flash(get("#heard-name"), { color: colour("lit") }));

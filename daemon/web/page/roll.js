@@ -75,7 +75,7 @@ on("match", ({ pattern, source, notes }) => {
   if (notes.length > 0)
     canvas.setAttribute("aria-label", `Piano roll: ${countOf(notes.length, "note")} lit for ${pattern}`);
 });
-on("near_miss", ({ pattern, source, notes }) => light(pattern, source, notes ?? [], ink.near));
+on("near-miss", ({ pattern, source, notes }) => light(pattern, source, notes ?? [], ink.near));
 onConnected(() => {
   lag = Infinity;
 });
