@@ -92,7 +92,8 @@ std::string in_quotes(std::string_view text) {
 }
 
 std::string count_of(std::size_t count, std::string_view noun) {
-  return std::to_string(count) + ' ' + std::string(noun) + (count == 1 ? "" : "s");
+  const char* plural = noun.ends_with("ch") || noun.ends_with("ss") ? "es" : "s";
+  return std::to_string(count) + ' ' + std::string(noun) + (count == 1 ? "" : plural);
 }
 
 std::optional<std::string_view> nearest(std::string_view word, std::span<const std::string_view> known) {

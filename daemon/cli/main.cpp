@@ -17,6 +17,7 @@
 #include "daemon/cli/notes.hpp"
 #include "daemon/cli/ports.hpp"
 #include "daemon/cli/print.hpp"
+#include "daemon/cli/rehearse.hpp"
 #include "daemon/cli/repeats.hpp"
 #include "daemon/cli/report.hpp"
 #include "daemon/cli/run.hpp"
@@ -86,12 +87,7 @@ class CommandLine {
   std::function<int()> chosen_;
 };
 
-void add_scan(CommandLine& line) {
-  auto [flags, options] = line.add("scan", scan_command, "Find patterns in recordings, at full speed; sends nothing",
-                                   "Examples:\n"
-                                   "  notecue scan -p theme.mid take1.mid take2.mid\n"
-                                   "  notecue scan -c show.toml --set sensitivity=0.7 rehearsal.mid\n"
-                                   "  notecue scan --json -p themes/ tunes.tsv");
+void add_scan_flags(CLI::App& flags, ScanOptions& options) {
   flags.add_option("FILE", options.files, "MIDI, MusicXML, ABC or melody tables, or folders of them")
       ->type_name("")
       ->required();
@@ -101,17 +97,37 @@ void add_scan(CommandLine& line) {
   show->type_name("SHOW")->excludes(patterns);
   flags.add_option("--input", options.input, "Hear the notes as this input of the show would")
       ->type_name("NAME")
-      ->needs(show);
+      ->excludes(patterns);
   flags.add_option("--set", options.settings, "Set a key for every pattern; repeatable")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
-  flags.add_option("--scene", options.scene, "Start in this scene")->type_name("NAME")->needs(show);
-  flags.add_flag("--why", options.why, "Also list the matches and cues that a rule held back, and why");
-  flags.add_flag("--all", options.all, "List every occurrence, not one match for each playing, and apply no rules");
-  flags.add_flag("--no-filter", options.no_filter, "Match without the filters that make it fast, as a reference");
+  flags.add_option("--scene", options.scene, "Start in this scene")->type_name("NAME")->excludes(patterns);
   flags.add_option("-j,--jobs", options.jobs, "Recordings to scan at once (default: one for each core)")
       ->type_name("N")
       ->check(CLI::Range(1, 256).description(""));
+}
+
+void add_scan(CommandLine& line) {
+  auto [flags, options] = line.add("scan", scan_command, "Find patterns in recordings, at full speed; sends nothing",
+                                   "Examples:\n"
+                                   "  notecue scan -p theme.mid take1.mid take2.mid\n"
+                                   "  notecue scan -c show.toml --set sensitivity=0.7 rehearsal.mid\n"
+                                   "  notecue scan --json -p themes/ tunes.tsv");
+  add_scan_flags(flags, options);
+  flags.add_flag("--why", options.why, "Also list the matches and cues that a rule held back, and why");
+  flags.add_flag("--all", options.all, "List every occurrence, not one match for each playing, and apply no rules");
+  flags.add_flag("--no-filter", options.no_filter, "Match without the filters that make it fast, as a reference");
+}
+
+void add_rehearse(CommandLine& line) {
+  auto [flags, options] =
+      line.add("rehearse", rehearse_command, "Try a show on recordings: what fired, what nearly did, and why",
+               "Without -c or -p, the show is a .toml among the files, or else show.toml. Sends nothing.\n"
+               "Examples:\n"
+               "  notecue rehearse take1.mid take2.mid\n"
+               "  notecue rehearse -c gig.toml takes/ --html rehearsal.html");
+  add_scan_flags(flags, options);
+  flags.add_option("--html", options.html, "Also write a page with a piano roll")->type_name("FILE");
 }
 
 void add_check(CommandLine& line) {
@@ -316,6 +332,7 @@ int run_program(int argc, char** argv) {
   add_watch(line);
   add_ctl(line);
   add_learn(line);
+  add_rehearse(line);
   const int status = line.run(argc, argv);
   flush_output();
   return status;

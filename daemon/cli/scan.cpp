@@ -3,43 +3,18 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <algorithm>
-#include <utility>
-
-#include "config/input_error.hpp"
-#include "config/show/load_show.hpp"
-#include "config/show/read_patterns.hpp"
 #include "config/text.hpp"
-#include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/print.hpp"
-#include "daemon/cli/progress_line.hpp"
-#include "daemon/cli/scanner.hpp"
+#include "daemon/cli/scan_files.hpp"
 #include "daemon/log.hpp"
 #include "daemon/outputs/event_lines.hpp"
 
 namespace notecue {
 namespace {
 
-Show show_of(const ScanOptions& options) {
-  const Purpose purpose = options.all ? Purpose::listing : Purpose::cues;
-  if (!options.patterns.empty()) {
-    Show show;
-    const std::vector<std::filesystem::path> paths(options.patterns.begin(), options.patterns.end());
-    show.patterns = load_patterns(paths, log::warn, options.settings, purpose);
-    return show;
-  }
-  if (options.show.empty()) {
-    throw InputError("scan", "there are no patterns to look for", "Give -p FILE, -p FOLDER or -c SHOW.toml");
-  }
-  Show show = load_show(options.show, log::warn, options.settings, purpose, Secrets::skip);
-  if (show.patterns.empty() && !show.library)
-    log::warn(printable(options.show) + ": the show has no [[pattern]], so nothing can match.");
-  return show;
-}
-
 // Compiles the show, and lets go of it.
 Script script_of(const ScanOptions& options) {
-  Show show = show_of(options);
+  Show show = show_to_scan(options);
   if (options.all) {
     show.rules.clear();
     show.cues.clear();
@@ -50,155 +25,38 @@ Script script_of(const ScanOptions& options) {
   return Script(show, {.filter = !options.no_filter, .all = options.all});
 }
 
-template <class Configs>
-std::size_t index_of(const Configs& configs, const std::string& kind, const std::string& name) {
-  std::vector<std::string_view> names;
-  for (const auto& config : configs) {
-    if (config.name == name) return names.size();
-    names.emplace_back(config.name);
-  }
-  throw InputError(
-      "--" + kind, fmt::format("the show has no {} named {}", kind, in_quotes(name)),
-      names.empty() ? fmt::format("Add the [[{0}]] to it, or leave out --{0}", kind) : suggestion(name, names));
-}
-
-// Which input a recording is heard as.
-class InputChoice {
+class EventPrinter final : public ScanReport {
  public:
-  InputChoice(const Script& script, const std::string& name) : script_(script) {
-    if (!name.empty()) chosen_ = &script.inputs[index_of(script.inputs, "input", name)];
-    if (script.inputs.size() == 1) chosen_ = script.inputs.data();
-  }
-
-  InputConfig of(const Recording& recording) {
-    if (chosen_ != nullptr) return *chosen_;
-    const auto differs = [](const InputConfig& input) {
-      return input.filter != NoteFilter() || input.switches.next || input.switches.previous;
-    };
-    for (const InputConfig& input : script_.inputs) {
-      if (recording.take_origin && input.name == recording.track_names[0]) return input;
-    }
-    const bool has_ties = std::ranges::any_of(script_.parts, [](const auto& part) { return !part.tie.inputs.empty(); });
-    if (!std::exchange(told_, true) && (has_ties || std::ranges::any_of(script_.inputs, differs))) {
-      log::info(
-          "The show has several inputs, so none of their note filters, pedals or ties applies. Choose one with --input "
-          "NAME.");
-    }
-    return {};
-  }
-
- private:
-  const Script& script_;
-  const InputConfig* chosen_ = nullptr;
-  bool told_ = false;
-};
-
-class Report final : public ScanListener {
- public:
-  Report(std::size_t patterns, bool json) : patterns_(patterns), json_(json) {}
+  explicit EventPrinter(bool json) : json_(json) {}
 
   void on_event(const ShowEvent& event) override {
-    if (output_is_terminal_) progress_.clear();
-    if (std::holds_alternative<MatchEvent>(event)) ++matches_;
+    ScanReport::on_event(event);
+    if (output_is_terminal_) clear_progress();
     if (const auto* piece = std::get_if<PieceEvent>(&event); piece != nullptr && !piece->ended) ++pieces_;
     print(json_ ? json_of(event, ++seq_).line() : text_of(event));
   }
-
-  void on_done(const Recording& recording, const ScanTally& tally) override {
-    if (tally.overloads > 0) {
-      warn(fmt::format("{}: a limit on work dropped {}, so matches may be missing. Use fewer or stricter patterns.",
-                       printable(recording.name), count_of(tally.overloads, "candidate")));
-    }
-    if (tally.struck > 0 && tally.heard == 0) {
-      warn(fmt::format("{}: the note filter left out all {}. Channel 10 is heard only if an [[input]] lists it.",
-                       printable(recording.name), count_of(tally.struck, "note")));
-    }
-    on_progress(recording, 1);
-    ++recordings_;
-    notes_ += tally.heard;
-  }
-
-  void on_progress(const Recording& recording, double share) override {
-    if (!progress_.is_due()) return;
-    progress_.show(fmt::format("Scanning {}{}, {:3.0f}%, {} so far: {}", recordings_ + 1,
-                               total_ > recordings_ && !recording.is_row() ? fmt::format(" of {}", total_) : "",
-                               100 * share, matches_text(), recording.name));
-  }
-
-  // How many recordings there are, as far as is known.
-  void expect(std::size_t total) { total_ = total; }
-
-  void warn(std::string_view message) {
-    progress_.clear();
-    log::warn(message);
-  }
-
-  void refuse(const InputError& error) {
-    progress_.clear();
-    flush_output();
-    log::error(error.what());
-    status_ = exit_bad_input;
-  }
-
-  int conclude() {
-    progress_.clear();
-    flush_output();
-    if (!json_ && recordings_ > 0) {
-      log::info(fmt::format("{} of {}{} in {} ({}).", matches_text(), count_of(patterns_, "pattern"),
-                            pieces_ > 0 ? ", and " + count_of(pieces_, "piece") + " named," : "",
-                            count_of(recordings_, "recording"), count_of(notes_, "note")));
-    }
-    return status_;
-  }
+  [[nodiscard]] std::size_t pieces() const { return pieces_; }
 
  private:
-  [[nodiscard]] std::string matches_text() const {
-    return fmt::format("{} match{}", matches_, matches_ == 1 ? "" : "es");
-  }
-
-  std::size_t patterns_;
   bool json_;
   bool output_is_terminal_ = isatty(STDOUT_FILENO) != 0;
-  ProgressLine progress_;
-  std::size_t total_ = 0, recordings_ = 0, notes_ = 0;
-  std::uint64_t matches_ = 0, pieces_ = 0, seq_ = 0;
-  int status_ = 0;
+  std::size_t pieces_ = 0;
+  std::uint64_t seq_ = 0;
 };
 
 }  // namespace
 
 int scan_command(const ScanOptions& options) {
   const Script script = script_of(options);
-  InputChoice input(script, options.input);
-  const SceneId scene = options.scene.empty() || options.all ? 0 : index_of(script.scenes, "scene", options.scene);
-  Report report(script.roles.size(), options.json);
-  Scanner scanner(script, options.jobs != 0 ? options.jobs : std::thread::hardware_concurrency(), report);
-
-  std::vector<std::filesystem::path> files;
-  for (const std::string& path : options.files) {
-    try {
-      std::ranges::move(note_files_at(path), std::back_inserter(files));
-    } catch (const InputError& error) {
-      report.refuse(error);
-    }
+  EventPrinter report(options.json);
+  const int status = report.scan(script, options);
+  flush_output();
+  if (!options.json && report.recordings() > 0) {
+    log::info(fmt::format(
+        "{} of {}{} in {}.", count_of(report.matches(), "match"), count_of(script.roles.size(), "pattern"),
+        report.pieces() > 0 ? ", and " + count_of(report.pieces(), "piece") + " named," : "", report.extent()));
   }
-  std::size_t added = 0;
-  for (std::size_t index = 0; index < files.size(); ++index) {
-    const auto add = [&](Recording&& recording) {
-      report.expect(++added + files.size() - index - 1);
-      if (options.all) recording.asides.clear();
-      InputConfig heard_as = input.of(recording);
-      scanner.add(std::move(recording), std::move(heard_as), scene);
-    };
-    try {
-      for_each_recording(files[index], add, [&](std::string_view message) { report.warn(message); });
-    } catch (const InputError& error) {
-      scanner.finish();
-      report.refuse(error);
-    }
-  }
-  scanner.finish();
-  return report.conclude();
+  return status;
 }
 
 }  // namespace notecue

@@ -191,7 +191,7 @@ void Scanner::report_until(std::size_t jobs_left) {
     } else if (job.failure) {
       std::rethrow_exception(job.failure);
     } else {
-      listener_.on_done(job.recording, job.tally);
+      listener_.on_done(job.recording, job.input, job.tally);
     }
     lock.lock();
   }

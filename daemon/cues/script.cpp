@@ -58,7 +58,8 @@ Script::Script(const Show& show, CompileOptions options)
       scenes(show.scenes),
       events(show.events),
       library(show.library),
-      is_recorded(show.record.has_value()) {
+      is_recorded(show.record.has_value()),
+      middle_c(show.middle_c) {
   add_parts(show, options);
   add_groups(show);
   for (const CueConfig& cue : show.cues) {

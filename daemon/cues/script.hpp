@@ -86,6 +86,7 @@ struct Script {
   EventsConfig events;
   std::optional<LibraryConfig> library;
   bool is_recorded = false;
+  int middle_c = 4;  // as in the Show
 
  private:
   void add_parts(const Show& show, CompileOptions options);

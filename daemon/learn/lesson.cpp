@@ -19,9 +19,6 @@
 namespace notecue {
 namespace {
 
-// Kept between the worst playing and the threshold, since the next will differ again.
-constexpr double learnt_headroom = 0.1;
-
 std::string present_text(const std::filesystem::path& show, const Lesson& lesson) {
   std::error_code ignored;
   return std::filesystem::exists(show, ignored) ? decode_text(read_file(show)) : lesson.preamble;
@@ -152,7 +149,7 @@ class Learner {
       }
       double wanted = 0;
       for (const std::size_t index : kept) {
-        wanted = std::max(wanted, setting_needed(pattern(), excerpt_of(index)).value_or(0) + learnt_headroom);
+        wanted = std::max(wanted, setting_needed(pattern(), excerpt_of(index)).value_or(0) + sensitivity_headroom);
       }
       wanted = std::min(1.0, std::round(wanted * 100) / 100);
       if (wanted > pattern().options.sensitivity) set({"sensitivity", fmt::format("{}", wanted)});

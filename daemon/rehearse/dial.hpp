@@ -18,6 +18,9 @@ struct Dial {
   double value = 0;
   std::vector<double> notches;  // the settings worth trying, ascending, with `value`
 };
+// How much more sensitivity to give than the worst playing so far has needed.
+inline constexpr double sensitivity_headroom = 0.1;
+
 Dial dial_of(const Pattern& pattern);
 Pattern with_dial_at(Pattern pattern, double value);
 

@@ -94,11 +94,12 @@ JsonLine near_miss_json(const NearMiss& miss, std::string_view source) {
   return json.raw("notes", '[' + notes + ']');
 }
 
-LenientShow::LenientShow(const Script& script, int middle_c) : middle_c(middle_c) {
+LenientShow::LenientShow(const Script& script, std::span<const PatternId> only) : middle_c(script.middle_c) {
   // The filter is tuned to playings that fire, so a small show does without it.
   constexpr std::size_t most_unfiltered = 16;
   std::vector<Pattern> versions;
-  for (const Script::Role& role : script.roles) {
+  for (std::size_t at = 0; at < (only.empty() ? script.roles.size() : only.size()); ++at) {
+    const Script::Role& role = script.roles[only.empty() ? at : only[at]];
     patterns.push_back(*role.pattern);
     ties.push_back(script.parts[role.part].tie);
     versions.push_back(lenient_version(*role.pattern));

@@ -36,7 +36,8 @@ JsonLine near_miss_json(const NearMiss& miss, std::string_view source);
 // A show's patterns, compiled for NearMisses, which takes about as long as compiling the show. It keeps nothing of the
 // script. Immutable, so any thread may share it.
 struct LenientShow {
-  LenientShow(const Script& script, int middle_c);
+  // Of these patterns, or with none, of all.
+  explicit LenientShow(const Script& script, std::span<const PatternId> only = {});
 
   std::vector<Pattern> patterns;  // as in the show
   std::vector<Tie> ties;

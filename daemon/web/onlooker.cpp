@@ -10,6 +10,7 @@
 #include "daemon/engine/lane.hpp"
 #include "daemon/engine/note_tap.hpp"
 #include "daemon/log.hpp"
+#include "daemon/rehearse/near_misses.hpp"
 
 namespace notecue {
 namespace {
@@ -98,12 +99,21 @@ class Onlooker::Mind {
       followers_.emplace(*script_, followed_);
       for (const OnlookedNote& heard : recent_) followers_->hear(heard);
     }
+    if (std::exchange(judged_, brief.judged) != brief.judged || is_new_show) appoint_judges();
+    for (const Brief::Matched& match : brief.matches) {
+      if (const auto judge = judges_.find(match.source); judge != judges_.end())
+        judge->second.matched(match.pattern, match.notes);
+    }
     for (const OnlookedNote& heard : brief.notes) hear(heard);
+    tell_near_misses(now);
     if (follows_others || !brief.notes.empty() || !told_.empty()) tell_progress(now);
   }
 
   // Without new notes, another round would find nothing.
-  [[nodiscard]] bool is_at_rest(const Brief& brief) const { return told_.empty() && script_ == brief.script; }
+  [[nodiscard]] bool is_at_rest(const Brief& brief) const {
+    const auto is_waiting = [](const auto& entry) { return entry.second.deadline() != never; };
+    return told_.empty() && script_ == brief.script && std::ranges::none_of(judges_, is_waiting);
+  }
 
   std::atomic<bool> is_busy = false;
   std::vector<Finding> findings;
@@ -113,6 +123,7 @@ class Onlooker::Mind {
 
   void hear(const OnlookedNote& heard) {
     followers_->hear(heard);
+    if (const auto judge = judges_.find(heard.source); judge != judges_.end()) judge->second.hear(heard.note);
     latest_[heard.source] = heard;
     if (recent_.size() == 2 * max_pattern_notes) recent_.pop_front();
     recent_.push_back(heard);
@@ -137,6 +148,22 @@ class Onlooker::Mind {
     const auto* file = std::get_if<FileSource>(&input.source);
     const Time since = std::max<Time>(now - latest->second.arrival - 30ms, Time::zero());
     return latest->second.note.time + from_seconds(to_seconds(since) * (file != nullptr ? file->speed : 1));
+  }
+
+  void appoint_judges() {
+    const auto show = std::make_shared<const LenientShow>(*script_, judged_);
+    judges_.clear();
+    for (const InputConfig& input : inputs_) judges_.try_emplace(input.name, show, input);
+  }
+
+  void tell_near_misses(Time now) {
+    for (const InputConfig& input : inputs_) {
+      const auto clock = clock_of(input, now);
+      if (!clock) continue;
+      for (const NearMiss& miss : judges_.at(input.name).advance(*clock)) {
+        findings.push_back({"near-miss", miss.pattern, near_miss_json(miss, input.name)});
+      }
+    }
   }
 
   void tell_progress(Time now) {
@@ -166,7 +193,9 @@ class Onlooker::Mind {
   std::vector<InputConfig> inputs_;
   std::vector<PatternId> followed_;
   std::optional<Followers> followers_;
-  std::deque<OnlookedNote> recent_;  // so that new followers know the phrases under way
+  std::vector<PatternId> judged_;
+  std::map<std::string, NearMisses> judges_;  // by input
+  std::deque<OnlookedNote> recent_;           // so that new followers know the phrases under way
   std::map<std::string, OnlookedNote> latest_;
   Playings told_;
 };

@@ -401,6 +401,54 @@ TEST_CASE("init's show chooses the first port of each instrument, by a name with
   CHECK(chosen_from({alsa("\"A\\B\" Fl\xF6te\n:x 20:0")}) == "\"A\\B\" Fl=0;");
 }
 
+TEST_CASE("a rehearsal explains a near miss, and its suggestion catches it") {
+  const Desk desk;
+  std::vector<Strike> take;
+  for (const int start : {1000, 10'000}) play_theme(take, start);
+  take[8].pitch = 66;
+  take[10].pitch = 71;
+  desk.write("slips.mid", midi_file_of({take}));
+  desk.write("show.toml",
+             theme_pattern + "sensitivity = 0.2\n[[pattern]]\nname = 'idle'\nnotes = 'C2 F#2 C3 F#3 B1'\n");
+  CHECK_THAT(desk.run("notecue rehearse slips.mid").out,
+             Contains("theme: 1 match, 1 near miss\n") && Contains("clean (margin 0.2)") &&
+                 Contains("3rd note: F#4 for F4; 5th note: B4 for Bb4 (needs sensitivity 0.") &&
+                 Contains("idle: 0 matches, 0 near misses\n  Nothing like it"));
+
+  take[10].pitch = 70;
+  desk.write("slips.mid", midi_file_of({take}));
+  desk.write("show.toml", theme_pattern + "sensitivity = 0\n");
+  const std::string rehearse = "notecue rehearse --json show.toml slips.mid";
+  REQUIRE(desk.values("kind", rehearse + " | sed 's/\"reasons.*//'") == "match near-miss pattern");
+  const std::string scan = "notecue scan --json -c show.toml slips.mid --set sensitivity=";
+  CHECK(desk.values("start", scan + desk.values("suggested", rehearse)) == "1.0 10.0");
+  const double needs = std::stod(desk.values("needs", rehearse + " | grep near-miss"));
+  CHECK(desk.values("start", scan + fmt::format("{:.2f}", needs)) == "1.0 10.0");
+  CHECK(desk.values("start", scan + fmt::format("{:.2f}", needs - 0.05)) == "1.0");
+}
+
+TEST_CASE("a rehearsal tells what rules held back, and which patterns fire each other") {
+  const Desk desk;
+  const std::string head = "[[pattern]]\nname = 'head'\nnotes = 'C4:1 G4:1/2 F4:1/2 Eb4:1 Bb4'\n";
+  desk.write("show.toml", theme_pattern + head + "[[cue]]\non = 'theme'\nonce = true\n");
+  CHECK_THAT(desk.run("notecue rehearse take.mid").out,
+             Contains("near miss  cue \"theme\": fires only once") &&
+                 Contains("Playing \"theme\" also fires \"head\" (2 times here)"));
+  desk.write("show.toml",
+             theme_pattern + head +
+                 "[[scene]]\nname = 'a'\npatterns = ['head']\n[[scene]]\nname = 'b'\npatterns = ['theme']\n");
+  CHECK_THAT(desk.run("notecue rehearse take.mid").out, Contains("not armed in this scene") && !Contains("mistaken"));
+  CHECK(desk.values("matches", "notecue rehearse --json --scene b take.mid") == "2 0");
+
+  desk.write("broken.mid", "MThd");
+  const Outcome partly = desk.run("notecue rehearse broken.mid take.mid");
+  CHECK(partly.status == 2);
+  CHECK_THAT(partly.out, Contains("head: 2 matches"));
+  const std::string before = read_file(desk.path() / "take.mid");
+  CHECK(desk.run("notecue rehearse --html take.mid themes").status == 2);
+  CHECK(read_file(desk.path() / "take.mid") == before);
+}
+
 TEST_CASE("a tunebook's tunes serve as patterns and as recordings") {
   const Desk desk;
   desk.write("book.abc", "X:1\nT:Theme\nL:1/8\nK:Bb\nC2 GF E2 B3 D|\n\nX:2\nT:Scale\nK:C\nCDEF GABc|\n");

@@ -1,8 +1,11 @@
 // The monitor's page in Chromium, against the real daemon.
 /** @import { Browser, Locator, Page } from "playwright-core" */
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
-import { launchChromium, Venue } from "./venue.js";
+import { launchChromium, program, Venue } from "./venue.js";
 
 const up = [60, 64, 67, 72, 76];
 const show = `
@@ -198,6 +201,32 @@ describe("the monitor", () => {
     },
     { width: 360 },
   );
+
+  it("draws a rehearsal on a page that needs nothing else", async () => {
+    const venue = new Venue();
+    const page = await browser.newPage({ viewport: { width: 360, height: 600 }, offline: true });
+    try {
+      venue.show = marked;
+      const pitches = [...up, ...Array(60).fill(30), 60, 64, 66, 72, 77];
+      const onsets = pitches.map((_, at) => 480 * at + (at < 5 ? 0 : at < 65 ? 9600 : 19200));
+      writeFileSync(
+        join(venue.folder, "take.tsv"),
+        `id\tpitches\tonsets\n<b>\t${pitches.join(" ")}\t${onsets.join(" ")}\n`,
+      );
+      execFileSync(program, ["rehearse", "take.tsv", "--html", "page.html"], { cwd: venue.folder, stdio: "ignore" });
+      await page.goto(`file://${venue.folder}/page.html`);
+      assert.equal(await page.locator("g.lit text").textContent(), markup);
+      assert.equal(await page.locator("img, script, link, h3 b").count(), 0);
+      assert.ok(await fitsItsWidth(page));
+      const left = async () => (await page.locator("g.near path.wrong").boundingBox())?.x ?? Number.NaN;
+      assert.ok((await left()) > 360);
+      await page.locator("li", { hasText: "3rd note: F#4 for G4" }).getByRole("link").click();
+      assert.ok((await left()) < 360);
+    } finally {
+      await page.close();
+      await venue.close();
+    }
+  });
 
   const many = Array.from({ length: 10_000 }, (_, number) => {
     const notes = [...String((number + 1) * 7919).padStart(8, "0")].map(

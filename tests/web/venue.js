@@ -10,7 +10,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
-const program = process.env.NOTECUE ?? fileURLToPath(new URL("../../build/notecue", import.meta.url));
+export const program = process.env.NOTECUE ?? fileURLToPath(new URL("../../build/notecue", import.meta.url));
 
 export function launchChromium() {
   const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));

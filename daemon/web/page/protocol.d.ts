@@ -11,7 +11,7 @@ interface Numbered {
 export interface Events {
   note: { source: string; time: number; uptime: number; pitch: number; velocity: number; ignored?: true };
   underway: { pattern: string; source: string; played: number };
-  near_miss: { pattern: string; source: string; reason: string; notes?: Onset[]; utc: string };
+  "near-miss": { pattern: string; source: string; reason: string; notes?: Onset[]; utc: string };
   match: Numbered & {
     pattern: string;
     source: string;

@@ -23,8 +23,7 @@ std::vector<Note> as_written(std::string_view text, double tempo = 120) {
 }
 
 std::vector<NearMiss> near_misses_in(const Show& show, std::span<const Note> notes, Time step = never) {
-  NearMisses finder(std::make_shared<LenientShow>(Script(show), show.middle_c),
-                    show.inputs.empty() ? InputConfig() : show.inputs[0]);
+  NearMisses finder(std::make_shared<LenientShow>(Script(show)), show.inputs.empty() ? InputConfig() : show.inputs[0]);
   std::vector<NearMiss> found;
   Time now{};
   for (const Note& note : notes) {

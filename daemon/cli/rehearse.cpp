@@ -1,0 +1,128 @@
+#include "daemon/cli/rehearse.hpp"
+
+#include <fmt/core.h>
+
+#include "config/text.hpp"
+#include "daemon/cli/print.hpp"
+#include "daemon/cli/scan_files.hpp"
+#include "daemon/log.hpp"
+#include "daemon/rehearse/page.hpp"
+#include "daemon/system/rewrite_file.hpp"
+
+namespace notecue {
+namespace {
+
+ScanOptions with_its_show(ScanOptions options) {
+  if (!options.show.empty() || !options.patterns.empty()) return options;
+  const auto named =
+      std::ranges::find_if(options.files, [](const std::string& file) { return lower_case(file).ends_with(".toml"); });
+  options.show = named != options.files.end() ? *named : "show.toml";
+  if (named != options.files.end()) options.files.erase(named);
+  if (options.files.empty()) {
+    throw InputError("rehearse", "there are no recordings", "Give a file or folder of them after the show");
+  }
+  return options;
+}
+
+// `--html take1.mid take2.mid` must not cost a recording.
+void check_page_name(const std::string& name) {
+  const std::string lower = lower_case(name);
+  std::error_code ignored;
+  if (lower.ends_with(".html") || lower.ends_with(".htm") || !std::filesystem::exists(name, ignored)) return;
+  throw InputError("--html", in_quotes(name) + " exists, and is not a page", "Give a name such as rehearsal.html");
+}
+
+class Reviewer final : public ScanReport {
+ public:
+  explicit Reviewer(Review& review) : review_(review) {}
+
+  void on_event(const ShowEvent& event) override {
+    ScanReport::on_event(event);
+    review_.hear(event);
+  }
+
+  void on_done(const Recording& recording, const InputConfig& input, const ScanTally& tally) override {
+    if (review_.conclude(recording, input) > 0) {
+      warn(printable(recording.name) + ": a limit on work was reached, so near misses may be missing.");
+    }
+    ScanReport::on_done(recording, input, tally);
+  }
+
+ private:
+  Review& review_;
+};
+
+void print_verdict_json(const Pattern& pattern, const Verdict& verdict, const Review& review) {
+  for (const Attempt* attempt : verdict.attempts) {
+    JsonLine json;
+    json.text("kind", attempt->outcome == Attempt::Outcome::match ? "match" : "near-miss");
+    json.add(near_miss_json(*attempt, review.takes()[attempt->take].name));
+    if (attempt->was_heard()) json.number("tempo", attempt->tempo, 4).number("score", attempt->score, 4);
+    print(json.line());
+  }
+  JsonLine json;
+  json.text("kind", "pattern").text("pattern", pattern.name);
+  json.count("matches", verdict.matches).count("near_misses", verdict.near_misses());
+  if (!verdict.dial.key.empty()) {
+    json.text("key", verdict.dial.key).number("setting", verdict.dial.value).number("suggested", verdict.suggested);
+  }
+  if (verdict.margin) json.number("margin", *verdict.margin);
+  print(json.text("advice", verdict.advice).line());
+}
+
+void print_verdict(const Pattern& pattern, const Verdict& verdict, const Review& review) {
+  print(fmt::format("{}: {}\n", printable(pattern.name), tally_of(verdict)));
+  for (const Attempt* attempt : verdict.attempts) {
+    print(fmt::format("  {}{:>9}  {:9}  {}\n",
+                      review.takes().size() > 1 ? printable(review.takes()[attempt->take].name) + ' ' : "",
+                      clock_text(attempt->start()), attempt->outcome == Attempt::Outcome::match ? "match" : "near miss",
+                      remark_on(*attempt)));
+  }
+  print(verdict.advice.empty() ? "\n" : "  " + verdict.advice + "\n\n");
+}
+
+JsonLine confusion_json(const Confusion& confusion, const Show& show) {
+  JsonLine json;
+  json.text("kind", "confusion").text("played", show.patterns[confusion.played].name);
+  json.text("fires", show.patterns[confusion.fires].name).number("needs", confusion.needs);
+  return json.flag("as_written", confusion.as_written)
+      .count("times", confusion.times)
+      .text("advice", text_of(confusion, show));
+}
+
+}  // namespace
+
+int rehearse_command(const RehearseOptions& options) {
+  if (!options.html.empty()) check_page_name(options.html);
+  const ScanOptions scan = with_its_show(options);
+  Show show = show_to_scan(scan);
+  show.events.skipped = true;
+  show.library.reset();
+  const Script script(show);
+  Review review(show, script, !options.html.empty());
+  Reviewer reviewer(review);
+  const int status = reviewer.scan(script, scan);
+  if (reviewer.recordings() == 0) return status;
+
+  const std::vector<Confusion> confusions = confusions_of(show, script, review);
+  const std::vector<Verdict> verdicts = verdicts_of(show, review, confusions);
+  // The page comes first, since a reader such as `head` ends the program.
+  if (!options.html.empty()) {
+    rewrite_file(options.html, [&](const std::string&) { return rehearsal_page(show, review, verdicts, confusions); });
+  }
+  for (PatternId id = 0; id < verdicts.size(); ++id) {
+    (options.json ? print_verdict_json : print_verdict)(show.patterns[id], verdicts[id], review);
+  }
+  if (!options.json && !confusions.empty()) print("Can be mistaken for each other:\n");
+  for (const Confusion& confusion : confusions) {
+    print(options.json ? confusion_json(confusion, show).line() : "  " + text_of(confusion, show) + '\n');
+  }
+  flush_output();
+  if (!options.json) {
+    log::info(fmt::format("Rehearsed {} on {}.{}", count_of(verdicts.size(), "pattern"), reviewer.extent(),
+                          options.html.empty() ? "" : " The page is " + printable(options.html) + '.'));
+  }
+  return status;
+}
+
+}  // namespace notecue

@@ -1,0 +1,111 @@
+#include "daemon/rehearse/confusions.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "config/show/overlap.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+std::vector<Note> played_as_written(const Pattern& pattern, const Tie& tie) {
+  std::vector<Note> notes;
+  Time pauses{};
+  for (const PatternNote& written : pattern.notes) {
+    if (written.after_pause && notes.back().time < written.onset + pauses) pauses += pattern.options.max_pause / 8;
+    Note& note = notes.emplace_back(Note{written.onset + pauses, written.pitch});
+    note.velocity = 127;
+    while (note.channel < 16 && (tie.channels & channel_bit(note.channel)) == 0) ++note.channel;
+  }
+  return notes;
+}
+
+// Hears one pattern after another, and names those of a set that each one fires.
+class Bystander final : MatchSink {
+ public:
+  // `ids` are the show's for the set's patterns; none if they are the same.
+  Bystander(std::shared_ptr<const PatternSet> set, std::span<const PatternId> ids)
+      : stream_(std::move(set), {.channels = Tie().channels}), ids_(ids) {}
+
+  std::vector<PatternId> fired_by(std::span<const Note> notes) {
+    for (Note note : notes) {
+      note.time += start_;
+      stream_.push(note, *this);
+    }
+    start_ += notes.back().time + std::chrono::minutes(5);
+    stream_.advance(start_, *this);
+    return std::exchange(fired_, {});
+  }
+
+ private:
+  void on_match(const Match& match) noexcept override {
+    fired_.push_back(ids_.empty() ? match.pattern : ids_[match.pattern]);
+  }
+
+  Stream stream_;
+  std::span<const PatternId> ids_;
+  Time start_{};
+  std::vector<PatternId> fired_;
+};
+
+// Within three notches under `follow`, where a notch is small, and within one otherwise.
+bool is_within_reach(const Dial& dial, double needs) {
+  const auto notches = std::ranges::lower_bound(dial.notches, needs) - std::ranges::find(dial.notches, dial.value);
+  return notches <= (dial.key == "sensitivity" ? 3 : 1);
+}
+
+}  // namespace
+
+std::vector<Confusion> confusions_of(const Show& show, const Script& script, const Review& review) {
+  constexpr std::size_t most_asked = 16;
+  std::map<std::pair<PatternId, PatternId>, Confusion> found;
+  std::deque<Bystander> bystanders;
+  for (const Script::Part& part : script.parts) bystanders.emplace_back(part.set, part.ids);
+  bystanders.emplace_back(review.lenient().lenient, std::span<const PatternId>());
+  for (PatternId played = 0; played < show.patterns.size(); ++played) {
+    const std::vector<Note> notes = played_as_written(show.patterns[played], show.rule_of(played).tie);
+    std::vector<PatternId> asked;
+    for (Bystander& bystander : bystanders) {
+      for (const PatternId other : bystander.fired_by(notes)) {
+        if (other == played || asked.size() == most_asked || std::ranges::count(asked, other) > 0) continue;
+        if (!fire_together(show, played, other)) continue;
+        asked.push_back(other);
+        const Tie& tie = show.rule_of(other).tie;
+        const NoteFilter filter{.channels = Tie().channels, .lowest = tie.lowest, .highest = tie.highest};
+        const auto needs = setting_needed(show.patterns[other], {notes, {}, filter});
+        if (needs && is_within_reach(dial_of(show.patterns[other]), *needs))
+          found[{played, other}] = {played, other, *needs, true};
+      }
+    }
+  }
+  for (const Attempt& attempt : review.attempts()) {
+    if (attempt.better == no_pattern) continue;
+    const double needs = attempt.needs.value_or(attempt.setting);
+    Confusion& confusion =
+        found.try_emplace({attempt.better, attempt.id}, Confusion{attempt.better, attempt.id, needs}).first->second;
+    if (confusion.needs > attempt.setting) confusion.as_written = false;
+    confusion.needs = std::min(confusion.needs, needs);
+    ++confusion.times;
+  }
+  std::vector<Confusion> all;
+  all.reserve(found.size());
+  for (const auto& entry : found) all.push_back(entry.second);
+  return all;
+}
+
+std::string text_of(const Confusion& confusion, const Show& show) {
+  const Dial dial = dial_of(show.patterns[confusion.fires]);
+  const std::string played = in_quotes(show.patterns[confusion.played].name);
+  const std::string other = in_quotes(show.patterns[confusion.fires].name);
+  if (confusion.needs > dial.value) {
+    return fmt::format("Playing {} would also fire {}, if that had {} {:g} or more.", played, other, dial.key,
+                       confusion.needs);
+  }
+  return fmt::format("Playing {} also {} {}{}. Give the two one group, or different scenes.", played,
+                     confusion.as_written ? "fires" : "fired", other,
+                     confusion.times > 0 ? fmt::format(" ({} here)", count_of(confusion.times, "time")) : "");
+}
+
+}  // namespace notecue

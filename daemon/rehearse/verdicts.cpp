@@ -1,0 +1,87 @@
+#include "daemon/rehearse/verdicts.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "config/text.hpp"
+
+namespace notecue {
+namespace {
+
+// Music is full of passages that are a little like a pattern, and a setting that caught those would misfire.
+bool was_meant(const Attempt& miss, const Pattern& pattern) {
+  return miss.diagnosis.blemishes.size() <= std::max<std::size_t>(1, pattern.notes.size() / 4);
+}
+
+// `unwanted` has the settings from which other patterns' playings fire this one.
+void suggest(Verdict& verdict, const Pattern& pattern, std::span<const double> unwanted) {
+  const Dial& dial = verdict.dial;
+  std::optional<double> heard, wanted;
+  for (const Attempt* attempt : verdict.attempts) {
+    if (!attempt->needs || attempt->better != no_pattern) continue;
+    if (attempt->was_heard()) heard = std::max(heard, attempt->needs);
+    if (attempt->was_heard() || was_meant(*attempt, pattern)) wanted = std::max(wanted, attempt->needs);
+  }
+  if (heard) verdict.margin = dial.value - *heard;
+
+  constexpr double rounding = 1e-6;
+  const double headroom = dial.key == "sensitivity" ? sensitivity_headroom - rounding : 0;
+  const auto* notch = &*std::ranges::lower_bound(
+      dial.notches, std::min(dial.notches.back(), std::max(dial.value, wanted ? *wanted + headroom : 0)));
+  const double hoped = *notch;
+  for (const double misfires : unwanted) {
+    // No setting tells two patterns apart if one's own playings need as much; nor can one that was never played tell.
+    if (misfires <= heard.value_or(dial.value)) continue;
+    while (*notch >= misfires) --notch;
+  }
+  verdict.suggested = *notch;
+
+  const auto caught = std::ranges::count_if(verdict.attempts, [&](const Attempt* attempt) {
+    return !attempt->was_heard() && attempt->needs && *attempt->needs <= verdict.suggested;
+  });
+  const std::string change = fmt::format("Try {} = {:g} (now {:g})", dial.key, verdict.suggested, dial.value);
+  if (verdict.suggested < dial.value) {
+    verdict.advice = change + ": it keeps these playings, and is not fired by another pattern's.";
+  } else if (caught > 0) {
+    verdict.advice = fmt::format("{}: it catches {}.", change, count_of(caught, "near miss"));
+  } else if (verdict.suggested > dial.value) {
+    verdict.advice = change + ": a playing only just fired.";
+  } else {
+    verdict.advice = fmt::format("Keep {} = {:g}{}.", dial.key, dial.value,
+                                 hoped > dial.value ? ": with more, another pattern would fire it" : "");
+  }
+}
+
+}  // namespace
+
+std::vector<Verdict> verdicts_of(const Show& show, const Review& review, std::span<const Confusion> confusions) {
+  std::vector<Verdict> verdicts(show.patterns.size());
+  for (const Attempt& attempt : review.attempts()) {
+    verdicts[attempt.id].attempts.push_back(&attempt);
+    verdicts[attempt.id].matches += attempt.outcome == Attempt::Outcome::match ? 1 : 0;
+  }
+  std::vector<std::vector<double>> unwanted(show.patterns.size());
+  for (const Confusion& confusion : confusions) unwanted[confusion.fires].push_back(confusion.needs);
+  for (PatternId id = 0; id < verdicts.size(); ++id) {
+    Verdict& verdict = verdicts[id];
+    verdict.dial = dial_of(show.patterns[id]);
+    if (!verdict.dial.key.empty()) suggest(verdict, show.patterns[id], unwanted[id]);
+    if (verdict.attempts.empty()) verdict.advice = "Nothing like it was played.";
+  }
+  return verdicts;
+}
+
+std::string tally_of(const Verdict& verdict) {
+  return count_of(verdict.matches, "match") + ", " + count_of(verdict.near_misses(), "near miss");
+}
+
+std::string remark_on(const Attempt& attempt) {
+  std::string remark = attempt.diagnosis.reasons.empty() ? "clean" : summary_of(attempt.diagnosis.reasons);
+  if (attempt.key.empty() || attempt.outcome == Attempt::Outcome::held_back) return remark;
+  if (!attempt.needs) return fmt::format("{} (no {} would do)", remark, attempt.key);
+  if (attempt.was_heard()) return fmt::format("{} (margin {:.3g})", remark, attempt.setting - *attempt.needs);
+  return fmt::format("{} (needs {} {:g})", remark, attempt.key, *attempt.needs);
+}
+
+}  // namespace notecue
