@@ -59,7 +59,9 @@ Time Library::onset_at(std::uint32_t note) const noexcept {
   const LineRow& line = tables_.lines[line_at(note)];
   const std::uint32_t from = std::max<std::uint32_t>(line.first_note, note - note % notes_a_clock);
   Time onset = std::chrono::milliseconds(from == line.first_note ? line.onset : tables_.clocks[from / notes_a_clock]);
-  for (const Gap gap : tables_.gaps.subspan(from, note - from)) onset += time_of(gap);
+  for (const Gap gap : tables_.gaps.subspan(from, note - from)) {
+    onset += gap == unknown_gap ? std::chrono::milliseconds(500) : time_of(gap);
+  }
   return onset;
 }
 

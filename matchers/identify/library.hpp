@@ -66,6 +66,7 @@ class Library {
   [[nodiscard]] std::size_t bytes() const noexcept;
   // `note` is an index into the table of pitches.
   [[nodiscard]] std::uint32_t line_at(std::uint32_t note) const noexcept;
+  // Notes without rhythm are half a second apart.
   [[nodiscard]] Time onset_at(std::uint32_t note) const noexcept;
 
  private:

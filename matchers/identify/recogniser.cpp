@@ -23,10 +23,10 @@ constexpr AlignmentCosts listening_costs{
 constexpr double same_key_bits = 5;
 constexpr double tempo_doubling_bits = 4;
 
-constexpr double beyond_chance_bits = 30;  // more than it takes to pick one of the library's notes
+constexpr double beyond_chance_bits = 40;  // more than it takes to pick one of the library's notes
 constexpr double lead_bits = 12;           // over any other piece
-// Pieces that are still level with so much more evidence are the same music under two names.
-constexpr double same_music_bits = 60;
+// Pieces that stay level for so many notes after chance is ruled out are the same music under two names.
+constexpr int same_music_notes = 32;
 // A piece is lost after so many notes with less than this share of the evidence that named it.
 constexpr int patience_notes = 48;
 constexpr double holding_share = 0.6;
@@ -47,10 +47,13 @@ void weigh_surprise(const Excerpt& excerpt, std::vector<std::int16_t>& rewards) 
     int reward = size <= 2 ? step_reward : size <= 5 ? third_reward : leap_reward;
     const bool new_gap = is_timed(excerpt.gaps[at]) && std::abs(excerpt.gaps[at] - excerpt.gaps[at - 1]) > 6;
     reward += new_gap ? new_gap_reward : same_gap_reward;
+    int times_heard = 0;
     for (int earlier = 2; earlier < at; ++earlier) {
       if (interval(earlier) != interval(at) || interval(earlier - 1) != interval(at - 1)) continue;
       reward = std::min(reward, pitches[earlier] == pitches[at] ? repeat_reward : sequence_reward);
+      ++times_heard;
     }
+    if (times_heard > 1) reward /= 2 * times_heard - 2;
     rewards[at] = static_cast<std::int16_t>(reward);
   }
 }
@@ -162,9 +165,11 @@ class Recogniser::Listener {
   Turn decide() {
     const Evidence best = strongest([](PieceId) { return true; });
     const Evidence held = strongest([&](PieceId work) { return current_ && work == library_.work(current_->piece); });
-    if (best.bits >= needed_bits_ && best.bits - held.bits >= lead_bits) {
+    const bool is_other = best.bits >= needed_bits_ && best.bits - held.bits >= lead_bits;
+    level_notes_ = is_other ? level_notes_ + 1 : 0;
+    if (is_other) {
       const double rival = rival_bits(best.piece);
-      if (best.bits - rival >= lead_bits || best.bits >= needed_bits_ + same_music_bits) {
+      if (best.bits - rival >= lead_bits || level_notes_ > same_music_notes) {
         const Time earliest = current_ ? current_->last : Time::min();
         current_ = recognition_of(best, rival);
         current_->since = std::max(current_->since, std::min(earliest, best.last));
@@ -198,6 +203,7 @@ class Recogniser::Listener {
   std::vector<Evidence> evidence_;
   std::optional<Recognition> current_;
   int doubted_notes_ = 0;
+  int level_notes_ = 0;
 };
 
 Recogniser::Recogniser(const Library& library, Time silence)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 #include <unordered_map>
 #include <utility>
 
@@ -23,11 +24,20 @@ constexpr Breadth search_steps[] = {{32, 32}, {256, 256}, {2048, 512}};
 // Up to this size, the first step would save nothing that anyone notices.
 constexpr std::size_t small_library_notes = 4'000'000;
 
-// A line counts in full if it has so many notes, or as many as the query's longest.
-constexpr std::size_t telling_line_notes = 32;
+// A line counts in full if it has so many different figures of three notes, or as many as any of the query's.
+constexpr std::size_t telling_figures = 24;
 constexpr double bass_weight = 0.8;
 // The best line decides, but for this share, which goes to all lines.
 constexpr double all_lines_share = 0.1;
+
+// An ostinato has few, however long it goes on.
+std::size_t figures_in(const Line& line) {
+  std::set<std::pair<int, int>> figures;
+  for (std::size_t at = 2; at < line.size() && figures.size() < telling_figures; ++at) {
+    figures.emplace(line.pitches[at - 1] - line.pitches[at - 2], line.pitches[at] - line.pitches[at - 1]);
+  }
+  return std::max<std::size_t>(1, figures.size());
+}
 
 class SeedAndAlign final : public Method {
  public:
@@ -36,12 +46,12 @@ class SeedAndAlign final : public Method {
 
   std::vector<Result> rank(const Query& query, std::size_t top) override {
     tallies_.clear();
-    std::size_t longest = 0;
-    for (const Line& line : query.lines) longest = std::max(longest, std::min(line.size(), telling_line_notes));
+    std::size_t most_figures = 0;
+    for (const Line& line : query.lines) most_figures = std::max(most_figures, figures_in(line));
     double weights = 0;
     for (const Line& line : query.lines) {
-      const double weight = (line.part == Part::bass ? bass_weight : 1) *
-                            std::min(1.0, static_cast<double>(line.size()) / static_cast<double>(longest));
+      const double weight = (line.part == Part::bass ? bass_weight : 1) * static_cast<double>(figures_in(line)) /
+                            static_cast<double>(most_figures);
       weights += weight;
       search_line(line, top);
       for (auto& [piece, tally] : tallies_) tally.close_line(weight);
@@ -114,7 +124,10 @@ class SeedAndAlign final : public Method {
   [[nodiscard]] std::vector<Result> results(const Query& query, double weights, std::size_t top) const {
     std::vector<Result> found;
     for (const auto& [piece, tally] : tallies_) {
-      const double score = std::lerp(tally.best_line.share, tally.all_lines / weights, all_lines_share);
+      const double share = std::lerp(tally.best_line.share, tally.all_lines / weights, all_lines_share);
+      // A longer piece has more places to resemble the query by chance, so its differences count for more.
+      const double times_longer = static_cast<double>(library_.melody(piece).size()) / query.melody().size();
+      const double score = std::pow(share, std::sqrt(std::clamp(times_longer, 1.0, 2.0)));
       if (score > 0) found.push_back({piece, std::min(score, 1.0)});
     }
     // Of pieces that hold the query equally well, the one with the least besides comes first.
