@@ -17,10 +17,12 @@ struct NoteValue {
   int above = 1;
   int below = 1;
   double cost = 0;  // how unusual it is, in nats
+  double misfit = 0;
+  [[nodiscard]] double total() const { return cost + misfit; }
   [[nodiscard]] double beats() const { return static_cast<double>(above) / below; }
 };
 
-// The value that best explains a gap, with its misfit added to its cost.
+// The value that best explains a gap.
 NoteValue value_for(double gap, int tempo) {
   constexpr auto values = std::to_array<NoteValue>({{1, 1, 0},   {1, 2, 0},   {2, 1, 0.3}, {1, 4, 0.3}, {4, 1, 0.6},
                                                     {3, 1, 0.8}, {3, 2, 0.8}, {3, 4, 1.2}, {1, 3, 1.8}, {2, 3, 2.2},
@@ -30,11 +32,11 @@ NoteValue value_for(double gap, int tempo) {
   const double variance = 0.07 * 0.07 + 0.015 * 0.015 / (gap * gap);
   const double beats = gap * tempo / 60;
   const auto fitted = [&](NoteValue value) {
-    value.cost += std::pow(std::log(beats / value.beats()), 2) / (2 * variance);
+    value.misfit = std::pow(std::log(beats / value.beats()), 2) / (2 * variance);
     return value;
   };
   NoteValue best = fitted({static_cast<int>(std::clamp(std::round(beats), 5.0, 1000.0)), 1, 1.5});
-  for (const NoteValue& value : values) best = std::ranges::min(best, fitted(value), {}, &NoteValue::cost);
+  for (const NoteValue& value : values) best = std::ranges::min(best, fitted(value), {}, &NoteValue::total);
   return best;
 }
 
@@ -44,7 +46,13 @@ int plainest_tempo(std::span<const double> gaps) {
   double least = INFINITY;
   for (int tempo = slowest_learnt_tempo; tempo <= fastest_learnt_tempo; ++tempo) {
     double cost = 2 * std::pow(std::log2(tempo / usual), 2);
-    for (const double gap : gaps) cost += value_for(gap, tempo).cost;
+    double before = 0;
+    for (const double gap : gaps) {
+      // Triplets and the like come in runs, and only the first is a surprise.
+      const NoteValue value = value_for(gap, tempo);
+      cost += value.misfit + (value.beats() == before ? value.cost / 3 : value.cost);
+      before = value.beats();
+    }
     if (cost < least) std::tie(best, least) = std::pair(tempo, cost);
   }
   return best;

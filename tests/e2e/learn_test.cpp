@@ -152,7 +152,7 @@ TEST_CASE("learn: commands preview a pattern, and try and save a sensitivity", "
 TEST_CASE("learn: a sensitivity on trial counts until the next reload", "[learn]") {
   const Classroom room;
   // It is played without its E4, which the usual sensitivity does not forgive in seven notes.
-  Daemon daemon(room, room.tables + "[[pattern]]\nname = 'call'\nnotes = 'D4 A4 F4 C5 C#4 E4 G#4'\n" + arpeggio);
+  Daemon daemon(room, room.tables + "[[pattern]]\nname = 'call'\nnotes = 'D4 A4 E4 F4 C5 C#4 G#4'\n" + arpeggio);
   const auto play_with_a_slip = [&](int transpose) {
     room.play(transpose);
     room.keyboard.send_to(room.port, note_on(68 + transpose));
