@@ -313,6 +313,9 @@ bool LiveShow::publish_some(std::size_t most) {
       } else {
         publish(std::move(change));
       }
+    } else if (const auto* skip = std::get_if<SkipEvent>(&*event)) {
+      if (stage_->script->events.skipped) publisher_.publish(*event);
+      if (const auto finding = onlooker_ ? onlooker_->held_back(*skip) : std::nullopt) publish(*finding);
     } else {
       publisher_.publish(*event);
       if (const auto* match = std::get_if<MatchEvent>(&*event); match != nullptr && onlooker_)

@@ -21,6 +21,7 @@ Script script_of(const ScanOptions& options) {
     show.scenes.clear();
     show.library.reset();
   }
+  show.server = {};
   show.events.skipped = options.why;
   return Script(show, {.filter = !options.no_filter, .all = options.all});
 }

@@ -62,14 +62,14 @@ void Rules::play(const std::string& source, const Match& match, SceneId played_i
     const char* reason = in_scene ? knock(index, moment) : "scene";
     if (reason == nullptr) {
       fire(index, event);
-    } else if (script_.events.skipped) {
+    } else if (script_.tells_skips) {
       sink_.on_event(SkipEvent{event, &cue.name, reason});
     }
   }
 }
 
 void Rules::skip(const std::string& source, const Match& match, const char* reason) noexcept {
-  if (script_.events.skipped) sink_.on_event(SkipEvent{event_of(source, match), nullptr, reason});
+  if (script_.tells_skips) sink_.on_event(SkipEvent{event_of(source, match), nullptr, reason});
 }
 
 void Rules::play(PieceEvent event, const Moment& moment) noexcept {

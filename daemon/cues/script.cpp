@@ -59,6 +59,7 @@ Script::Script(const Show& show, CompileOptions options)
       events(show.events),
       library(show.library),
       is_recorded(show.record.has_value()),
+      tells_skips(show.events.skipped || show.server.listen || show.server.web),
       middle_c(show.middle_c) {
   add_parts(show, options);
   add_groups(show);

@@ -86,7 +86,8 @@ struct Script {
   EventsConfig events;
   std::optional<LibraryConfig> library;
   bool is_recorded = false;
-  int middle_c = 4;  // as in the Show
+  bool tells_skips = false;  // for `skipped` events, or for subscribers to near misses
+  int middle_c = 4;          // as in the Show
 
  private:
   void add_parts(const Show& show, CompileOptions options);

@@ -6,7 +6,7 @@ EventQueue::EventQueue(Reports& reports) : lost_(reports.counter("events", "engi
 
 void EventQueue::push(ShowEvent event) noexcept {
   Match* match = match_in(event);
-  if (match != nullptr && !std::holds_alternative<MatchEvent>(event)) match->notes = {};
+  if (std::holds_alternative<CueEvent>(event)) match->notes = {};
   const auto notes = match != nullptr ? match->notes : std::span<const Note>();
   bool fits = events_.room() > 0 && notes_.room() >= notes.size();
   for (const Note& note : notes) fits = fits && notes_.push(note);
@@ -16,10 +16,10 @@ void EventQueue::push(ShowEvent event) noexcept {
 std::optional<ShowEvent> EventQueue::pop() noexcept {
   ShowEvent event;
   if (!events_.pop(event)) return std::nullopt;
-  if (auto* found = std::get_if<MatchEvent>(&event)) {
+  if (Match* match = match_in(event)) {
     std::size_t count = 0;
-    while (count < found->match.notes.size() && notes_.pop(popped_notes_[count])) ++count;
-    found->match.notes = std::span(popped_notes_).first(count);
+    while (count < match->notes.size() && notes_.pop(popped_notes_[count])) ++count;
+    match->notes = std::span(popped_notes_).first(count);
   }
   return event;
 }

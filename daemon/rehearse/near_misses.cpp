@@ -143,8 +143,10 @@ std::vector<NearMiss> NearMisses::advance(Time now) {
   return std::exchange(found_, {});
 }
 
-Time NearMisses::deadline() const {
-  Time first = found_.empty() ? std::min({stream_.deadline(), cutters_[0].deadline(), cutters_[1].deadline()}) : Time{};
+Time NearMisses::deadline() const { return found_.empty() ? next_decision() : Time{}; }
+
+Time NearMisses::next_decision() const {
+  Time first = std::min({stream_.deadline(), cutters_[0].deadline(), cutters_[1].deadline()});
   for (const Suspect& suspect : suspects_) first = std::min(first, suspect.due);
   return first;
 }
@@ -160,21 +162,27 @@ void NearMisses::on_match(const Match& match) noexcept {
       {match.pattern, match.transpose, match.inverted, {match.notes.begin(), match.notes.end()}, match.at + wait});
 }
 
+// In order of time, so that it does not matter how often advance() is called.
 void NearMisses::decide(Time now) {
+  for (Time next = next_decision(); next < now; next = next_decision()) decide_at(next + Time(1));
+}
+
+void NearMisses::decide_at(Time now) {
   stream_.advance(now, *this);
   for (PlayingCutter& cutter : cutters_) {
     cutter.advance(now);
-    for (const Playing& playing : cutter.take_finished()) suspect_whole(playing);
+    for (const Playing& playing : cutter.take_finished()) suspect_whole(playing, &cutter == cutters_.data());
   }
   const auto waiting = std::ranges::stable_partition(suspects_, [&](const Suspect& one) { return one.due <= now; });
   std::for_each(suspects_.begin(), waiting.begin(), [&](const Suspect& suspect) { judge(suspect); });
   suspects_.erase(suspects_.begin(), waiting.begin());
 }
 
-void NearMisses::suspect_whole(const Playing& playing) {
+void NearMisses::suspect_whole(const Playing& playing, bool may_go_on) {
   constexpr double least_share = 0.55;
   if (playing.size() > PlayingCutter::most_notes) return;
   Lookalike best{least_share, no_pattern};
+  bool stops_short = false;
   for (const Lookalike& one : lookalikes_of(playing, show_->patterns, least_share)) {
     if (one.share <= best.share) break;
     const Pattern& pattern = show_->patterns[one.pattern];
@@ -183,13 +191,18 @@ void NearMisses::suspect_whole(const Playing& playing) {
     // Two notes in any key are no evidence.
     if (right < (one.transpose == 0 && pattern.options.transpose != Transpose::any ? 2U : 3U)) continue;
     const double share = share_of(right, pattern.notes.size(), playing.size());
-    if (share > best.share) best = {share, one.pattern, one.transpose};
+    if (share <= best.share) continue;
+    best = {share, one.pattern, one.transpose};
+    stops_short = places.back().played.empty();
   }
   const auto accounts_for_it = [&](const Known& known) {
     return 2 * known.notes.size() > playing.size() && share_most_notes(known.notes, playing);
   };
   if (best.pattern == no_pattern || std::ranges::any_of(known_, accounts_for_it)) return;
-  judge({best.pattern, best.transpose, false, playing});
+  const Suspect suspect{best.pattern, best.transpose, false, playing, playing.back().time + 10s};
+  // The player may only have hesitated, and then the longer playing is the one to tell of.
+  if (may_go_on && stops_short && suspects_.size() < most_waiting) return suspects_.push_back(suspect);
+  judge(suspect);
 }
 
 void NearMisses::judge(const Suspect& suspect) {

@@ -85,8 +85,10 @@ class NearMisses final : MatchSink {
   };
 
   void on_match(const Match& match) noexcept override;
+  [[nodiscard]] Time next_decision() const;
   void decide(Time now);
-  void suspect_whole(const Playing& playing);
+  void decide_at(Time now);
+  void suspect_whole(const Playing& playing, bool may_go_on);
   void judge(const Suspect& suspect);
 
   std::shared_ptr<const LenientShow> show_;

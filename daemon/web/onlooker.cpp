@@ -249,6 +249,17 @@ void Onlooker::matched(const MatchEvent& event) {
   brief_->matches.push_back({*event.source, event.pattern->name, {event.match.notes.begin(), event.match.notes.end()}});
 }
 
+std::optional<Onlooker::Finding> Onlooker::held_back(const SkipEvent& event) {
+  // A pattern often has a cue for each scene, and all but one of them are meant to pass.
+  if (event.cause.by_hand || (event.cue != nullptr && std::string_view(event.reason) == "scene")) return std::nullopt;
+  if (event.cue == nullptr) matched(event.cause);
+  const Match& match = event.cause.match;
+  NearMiss miss{event.cause.pattern->name, match.transpose, match.inverted, {}};
+  miss.diagnosis.reasons = {reason_for_skip(event.reason, event.cue)};
+  miss.diagnosis.notes.assign(match.notes.begin(), match.notes.end());
+  return Finding{"near-miss", miss.pattern, near_miss_json(miss, *event.cause.source)};
+}
+
 std::vector<Onlooker::Finding> Onlooker::exchange(Time now) {
   if (mind_->is_busy || !brief_->script) return {};
   std::vector<Finding> findings = std::exchange(mind_->findings, {});

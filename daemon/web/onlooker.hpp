@@ -31,6 +31,8 @@ class Onlooker {
   void prefer(const Script& script, std::span<const PatternId> patterns);
   void hear(const HeardNote& note);
   void matched(const MatchEvent& event);
+  // The near miss that it is, if it is one.
+  std::optional<Finding> held_back(const SkipEvent& event);
   // Many times a second, with the monotonic time: hands over what has been heard, and gives what has been found.
   std::vector<Finding> exchange(Time now);
 

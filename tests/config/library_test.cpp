@@ -41,7 +41,7 @@ TEST_CASE("library: a change to any byte, and any other length, is refused") {
   const auto refusal = [&](const std::string& changed) {
     return error_of([&] { open_library(scratch.write("tunes.lib", changed)); });
   };
-  const auto clear = Contains("tunes.lib") && Contains("damaged") && Contains("notecue index");
+  const auto clear = Catch::Matches(".*tunes.lib.*damaged.*notecue index.*");
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     std::string changed = bytes;
     changed[at] = static_cast<char>(changed[at] ^ 1 << at % 8);

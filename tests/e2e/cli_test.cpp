@@ -228,7 +228,7 @@ TEST_CASE("notes lists every onset, drums and doubled notes too") {
 {"time":0.501,"pitch":64,"velocity":80,"channel":2}
 )");
   CHECK_THAT(desk.run("cat a.mid | notecue notes /dev/stdin").out,
-             Contains("0.501  E4       64        80        2      2\n"));
+             Contains("0.501  E4       64        80        2      2      1:2\n"));
   desk.write("t.tsv", "id\tpitches\na\t60 62\nb\t64\n");
   CHECK(desk.values("source", "notecue notes --json t.tsv") == "a a b");
 }

@@ -130,7 +130,10 @@ describe("the monitor", () => {
     async (page, venue) => {
       await button(page, "Keyboard").tap();
       await button(page, "Learn a pattern").tap();
-      for (const key of ["C4", "B♭4", "D4", "A4", "F♯4"]) await button(page, key).tap();
+      for (const key of ["C4", "B♭4", "D4", "A4", "F♯4"]) {
+        await button(page, key).tap();
+        await page.waitForTimeout(120); // or they would be a chord
+      }
       await shows(page, "#takes", "C4 B♭4 D4 A4 F♯4");
       await page.getByLabel("With its rhythm").uncheck();
       await shows(page, "#learnt", /^C4 (Bb|A#)4 D4 A4/);

@@ -89,7 +89,7 @@ TEST_CASE("near misses: each is a playing that did not fire, and fires from the 
     Show show;
     Pattern& tune = show.patterns.emplace_back(generated_tune(random, 6 + seed % 8));
     tune.options.sensitivity = 0.3;
-    const std::vector<Note> notes = play(tune, {.transpose = seed % 7 - 3, .slips = 1 + seed % 2}, random);
+    const std::vector<Note> notes = play(tune, {.transpose = seed % 7 - 3, .slips = 2 + seed % 2}, random);
     const std::vector<NearMiss> misses = near_misses_in(show, notes);
     const auto as_json = [](const std::vector<NearMiss>& all) {
       std::string lines;
