@@ -198,7 +198,17 @@ void NearMisses::suspect_whole(const Playing& playing, bool may_go_on) {
   const auto accounts_for_it = [&](const Known& known) {
     return 2 * known.notes.size() > playing.size() && share_most_notes(known.notes, playing);
   };
-  if (best.pattern == no_pattern || std::ranges::any_of(known_, accounts_for_it)) return;
+  if (best.pattern == no_pattern || std::ranges::any_of(known_, accounts_for_it)) {
+    // A phrase may follow a match without a silence.
+    auto rest = playing.begin();
+    for (const Known& known : known_) {
+      if (!known.fired || known.notes.empty()) continue;
+      const auto closing = std::ranges::find(playing, known.notes.back().time, &Note::time);
+      if (closing != playing.end()) rest = std::max(rest, closing + 1);
+    }
+    if (rest != playing.begin() && rest != playing.end()) suspect_whole({rest, playing.end()}, may_go_on);
+    return;
+  }
   const Suspect suspect{best.pattern, best.transpose, false, playing, playing.back().time + 10s};
   // The player may only have hesitated, and then the longer playing is the one to tell of.
   if (may_go_on && stops_short && suspects_.size() < most_waiting) return suspects_.push_back(suspect);

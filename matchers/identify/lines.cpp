@@ -114,6 +114,11 @@ std::vector<Line> lines_of(std::span<const Tone> tones, bool has_rhythm) {
   const std::size_t covered = chords.size() - outer_voice(chords, 1, false).size();
   if (covered * stray_share <= chords.size()) {
     lines.push_back(line_of(Part::melody, tones, has_rhythm));
+    // Two hands that take turns never cover each other, but leap to and fro.
+    const std::vector<Tone> upper = outer_voice(chords, 1, true);
+    if (upper.size() >= fewest_line_notes && 4 * upper.size() < 3 * chords.size()) {
+      lines.push_back(line_of(Part::upper, upper, has_rhythm));
+    }
     return lines;
   }
   lines.push_back(line_of(Part::melody, outer_voice(chords, 1, true), has_rhythm));

@@ -34,6 +34,7 @@ std::vector<Tone> tones_of(std::span<const Note> notes);
 enum class Part : std::uint8_t {
   melody,   // every note of music for one voice, or else the top line
   texture,  // every note, each chord from the bottom up
+  upper,    // of one voice that leaps between two registers, the higher
   bass,     // the bottom line
   channel,  // the top line of one channel
 };
@@ -46,7 +47,7 @@ struct Line {
   [[nodiscard]] std::size_t size() const noexcept { return pitches.size(); }
 };
 
-// The melody comes first. It is the only line of music for one voice, and there is none without notes.
+// The melody comes first. There is no line without notes.
 std::vector<Line> lines_of(std::span<const Tone> tones, bool has_rhythm);
 
 }  // namespace notecue::identify
