@@ -171,11 +171,26 @@ void NearMisses::decide_at(Time now) {
   stream_.advance(now, *this);
   for (PlayingCutter& cutter : cutters_) {
     cutter.advance(now);
-    for (const Playing& playing : cutter.take_finished()) suspect_whole(playing, &cutter == cutters_.data());
+    const bool may_go_on = &cutter == cutters_.data();
+    for (const Playing& playing : cutter.take_finished()) {
+      suspect_whole(playing, may_go_on);
+      if (const Playing rest = after_matches(playing); !rest.empty()) suspect_whole(rest, may_go_on);
+    }
   }
   const auto waiting = std::ranges::stable_partition(suspects_, [&](const Suspect& one) { return one.due <= now; });
   std::for_each(suspects_.begin(), waiting.begin(), [&](const Suspect& suspect) { judge(suspect); });
   suspects_.erase(suspects_.begin(), waiting.begin());
+}
+
+// A phrase may follow a match without a silence. Empty if no match ends within the playing.
+Playing NearMisses::after_matches(const Playing& playing) const {
+  auto rest = playing.begin();
+  for (const Known& known : known_) {
+    if (!known.fired || known.notes.empty()) continue;
+    const auto closing = std::ranges::find(playing, known.notes.back().time, &Note::time);
+    if (closing != playing.end()) rest = std::max(rest, closing + 1);
+  }
+  return rest == playing.begin() ? Playing() : Playing(rest, playing.end());
 }
 
 void NearMisses::suspect_whole(const Playing& playing, bool may_go_on) {
@@ -198,17 +213,7 @@ void NearMisses::suspect_whole(const Playing& playing, bool may_go_on) {
   const auto accounts_for_it = [&](const Known& known) {
     return 2 * known.notes.size() > playing.size() && share_most_notes(known.notes, playing);
   };
-  if (best.pattern == no_pattern || std::ranges::any_of(known_, accounts_for_it)) {
-    // A phrase may follow a match without a silence.
-    auto rest = playing.begin();
-    for (const Known& known : known_) {
-      if (!known.fired || known.notes.empty()) continue;
-      const auto closing = std::ranges::find(playing, known.notes.back().time, &Note::time);
-      if (closing != playing.end()) rest = std::max(rest, closing + 1);
-    }
-    if (rest != playing.begin() && rest != playing.end()) suspect_whole({rest, playing.end()}, may_go_on);
-    return;
-  }
+  if (best.pattern == no_pattern || std::ranges::any_of(known_, accounts_for_it)) return;
   const Suspect suspect{best.pattern, best.transpose, false, playing, playing.back().time + 10s};
   // The player may only have hesitated, and then the longer playing is the one to tell of.
   if (may_go_on && stops_short && suspects_.size() < most_waiting) return suspects_.push_back(suspect);

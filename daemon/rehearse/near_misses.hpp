@@ -88,6 +88,7 @@ class NearMisses final : MatchSink {
   [[nodiscard]] Time next_decision() const;
   void decide(Time now);
   void decide_at(Time now);
+  [[nodiscard]] Playing after_matches(const Playing& playing) const;
   void suspect_whole(const Playing& playing, bool may_go_on);
   void judge(const Suspect& suspect);
 
