@@ -302,6 +302,8 @@ TEST_CASE("MIDI outputs reach a JACK port, outlast the server, end their notes a
   REQUIRE(eventually(
       [&] { return count_in(show.errors(), "(2) of cue") + count_in(show.errors(), "(1) of cue") / 2 > 0; }));
   jack.start();
+  // Clients that join at the same moment can stall the server.
+  REQUIRE(show.reaches("all", "connected", 2));
   desk.emplace("Desk");
   REQUIRE((show.reaches("desk", "connected", 2) && show.play(3)));
   const std::string after_restart = desk->heard(3);
