@@ -1,59 +1,77 @@
 #include "matchers/filters/seed_filter.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <tuple>
 
-#include "matchers/trackers/follow/rough_log.hpp"
+#include "matchers/trackers/follow/timing.hpp"
 
 namespace notecue {
 namespace {
 
-// The two links of a seed must sound like one voice.
-constexpr int most_intruders = 1;
-constexpr float dearest_triple = 2.2F;
-// How far an extension may spend ahead of its share: from a seed, and from an ending, which may itself be a slip.
-constexpr float seed_burst = 2;
-constexpr float ending_burst = 3.5F;
-constexpr float ending_burst_share = 0.2F;  // of the budget, on top
-constexpr float cost_of_unseeded_step = 1.2F;
-constexpr float sure_from = 4.5F;  // good steps, or half of a short phrase
+// In steps of a walk.
+constexpr int work_of_scoring = 4;
+constexpr int work_of_a_block = 1;
+
+// What the tracker will charge for a playing's overall speed, less a margin.
+float speed_cost(int stretch) {
+  return 0.8F * follow::tempo_cost(std::exp2(static_cast<float>(stretch) / (4 * levels_to_double)));
+}
 
 }  // namespace
 
 void SeedFilter::hear(const Window& window) noexcept {
+  work_ = 0;
   record(window.newest());
   past_.links.add(window);
 }
 
-std::span<const Candidate> SeedFilter::candidates(const Window& window) noexcept {
-  candidate_count_ = 0;
+std::span<const Candidate> SeedFilter::candidates(const Window& window, int work_limit) noexcept {
   if (index_.empty()) return {};
+  std::array<Triple, std::size_t{SeedLinks::max_links} * SeedLinks::max_links> triples;
+  std::size_t count = 0;
   const std::int64_t newest = window.end() - 1;
-  for (const SeedLinks::Link& second : past_.links.to(newest)) {
-    for (const SeedLinks::Link& first : past_.links.to(newest - second.back)) {
-      if (first.intruders + second.intruders > most_intruders) continue;
-      const bool plausible = first.cost + second.cost <= dearest_triple;
-      const Time span = window[newest].time - window[newest - second.back - first.back].time;
-      // The two nearest classes, since a played ratio falls to either side of the written one.
-      const int below = std::min(SeedIndex::widest_ratio - 1,
-                                 static_cast<int>(std::floor(SeedIndex::ratio_of(first.log_gap, second.log_gap))));
-      if (plausible) check(window, index_.find(first.interval, second.interval, below, below + 1), span);
-      check(window, index_.find(first.interval, second.interval, SeedIndex::any_ratio, SeedIndex::any_ratio), span);
+  const SeedLinks::Links& last = past_.links.to(newest);
+  for (std::uint8_t j = 0; j < last.size; ++j) {
+    const SeedLinks::Links& middle = past_.links.to(newest - last.backs[j]);
+    for (std::uint8_t i = 0; i < middle.size; ++i) {
+      if (middle.intruders[i] + last.intruders[j] > index_.limits().intruders) continue;
+      triples[count++] = {static_cast<std::uint16_t>(middle.costs[i] + last.costs[j]), j, i};
     }
   }
-  return std::span(candidates_).first(candidate_count_);
+  std::sort(triples.begin(), triples.begin() + count);
+  candidate_count_ = 0;
+  work_limit_ = work_limit;
+  const auto is_done = [&](const Triple& triple) { return look_up(window, triple); };
+  if (!std::all_of(triples.begin(), triples.begin() + count, is_done)) ++overloads_;
+  const auto found = std::span(candidates_).first(candidate_count_);
+  std::ranges::sort(found, {},
+                    [](const Candidate& one) { return std::tuple(one.doubt(), one.phrase, one.step, one.stretch); });
+  return found;
 }
 
-bool SeedFilter::confirms(const Window& window, const Candidate& ending) const noexcept {
+bool SeedFilter::confirms(const Window& window, const Candidate& ending) noexcept {
   const follow::Phrase& phrase = phrases_[ending.phrase];
   // The links follow a chord's top note, and any of its notes may be the last to come.
-  return ending.sure || phrase.steps[ending.guess.step].size > 1 ||
-         extend(window, past_.links, phrase, ending.guess, phrase.budget,
-                ending_burst + ending_burst_share * phrase.budget) >= 0;
+  if (phrase.steps[ending.step].size > 1) return true;
+  const SeedLimits& limits = index_.limits();
+  const float speed = phrase.has_rhythm && phrase.may_slip ? speed_cost(ending.stretch) : 0;
+  // Before the last step, a reading matters only if it can afford to end there.
+  const float rest = ending.step == phrase.last() ? 0 : std::min(phrase.budget / 3, follow::cost::missed);
+  const Walk walk{
+      index_.steps(ending.phrase, ending.feel),
+      ending.step,
+      ending.stretch,
+      static_cast<std::int16_t>(eighths(phrase.budget + limits.slack_for(phrase.has_rhythm) - speed - rest)),
+      static_cast<std::int16_t>(eighths(limits.ending_burst + 0.2F * phrase.budget - speed)),
+      phrase.has_rhythm,
+      phrase.may_slip};
+  return walks_.weigh(past_.links, window.end() - 1, walk, work_) >= 0;
 }
 
 void SeedFilter::record(const Note& note) noexcept {
-  const auto row = [&](std::int64_t slot) { return &past_.roll[slot % Roll::slots * Roll::pitches]; };
+  const auto row = [&](std::int64_t slot) { return &past_.roll[Roll::margin + slot % Roll::slots * Roll::pitches]; };
   const std::int64_t slot = note.time.count() >> Roll::slot_shift;
   constexpr int longest_memory = Roll::slots + 255;
   if (slot - past_.slot > longest_memory) {
@@ -64,32 +82,75 @@ void SeedFilter::record(const Note& note) noexcept {
   row(slot)[note.pitch.number()] = 0;
 }
 
-void SeedFilter::check(const Window& window, std::pair<std::size_t, std::size_t> range, Time span) noexcept {
-  constexpr std::size_t batch = 256;
-  for (std::size_t begin = range.first; begin < range.second; begin += batch) {
-    const SeedQuery query{past_.roll.data(), static_cast<int>(past_.slot % Roll::slots), window.newest().pitch.number(),
-                          static_cast<int>(span.count() >> (Roll::slot_shift - 4))};
-    std::array<std::uint32_t, batch> found;
-    const std::size_t count =
-        kernels_.check_contexts(index_.contexts(), begin, std::min(range.second, begin + batch), query, found.data());
-    for (const std::uint32_t position : std::span(found).first(count)) {
-      const SeedHit& hit = index_.hit(position);
-      const follow::Phrase& phrase = phrases_[hit.phrase];
-      const SeedGuess guess{hit.step, query.pitch - phrase.steps[hit.step].top,
-                            follow::rough_log(static_cast<float>(span.count()) * 1e-6F / hit.span)};
-      // If no later seed finds this playing, the steps to come hold slips, which the budget must also pay for.
-      const float allowance = phrase.budget - cost_of_unseeded_step * static_cast<float>(phrase.last() - hit.step);
-      if (!allows(phrase.options.transpose, guess.transpose)) continue;
-      const float evidence = extend(window, past_.links, phrase, guess, std::max(allowance, 1.5F), seed_burst);
-      if (evidence < 0) continue;
-      if (candidate_count_ == max_candidates) {
-        ++overloads_;
-        return;
-      }
-      candidates_[candidate_count_++] = {hit.phrase, guess,
-                                         evidence >= std::min(sure_from, static_cast<float>(phrase.last()) / 2)};
+bool SeedFilter::look_up(const Window& window, const Triple& triple) noexcept {
+  const SeedLinks::Links& last = past_.links.to(window.end() - 1);
+  const std::int64_t second = window.end() - 1 - last.backs[triple.last];
+  const SeedLinks::Links& middle = past_.links.to(second);
+  const std::int64_t first = second - middle.backs[triple.middle];
+  const auto find = [&](int low, int high) {
+    return index_.find(static_cast<std::int8_t>(middle.intervals[triple.middle]),
+                       static_cast<std::int8_t>(last.intervals[triple.last]), low, high);
+  };
+  if (triple.cost <= eighths(index_.limits().triple)) {
+    // The two nearest classes, since a played ratio falls to either side of the written one.
+    const int below = std::min(SeedIndex::widest_ratio - 1,
+                               SeedIndex::ratio_below(middle.gaps[triple.middle], last.gaps[triple.last]));
+    if (!check(window, find(below, below + 1), first, true)) return false;
+  }
+  // Without rhythm only the want of notes in between tells one voice.
+  return middle.intruders[triple.middle] + last.intruders[triple.last] > 1 ||
+         check(window, find(SeedIndex::any_ratio, SeedIndex::any_ratio), first, false);
+}
+
+bool SeedFilter::check(const Window& window, std::pair<std::size_t, std::size_t> range, std::int64_t first,
+                       bool timed) noexcept {
+  if (range.first == range.second) return true;
+  const Time span = window.newest().time - window[first].time;
+  if (timed) {
+    constexpr int to_sixteenths = Roll::slot_shift - 4;
+    const auto ago = static_cast<int>(past_.slot * 16 + 8 - (window[first].time.count() >> to_sixteenths));
+    kernels_.score_context({&past_.roll[Roll::margin], static_cast<int>(past_.slot % Roll::slots),
+                            window[first].pitch.number(), ago, static_cast<int>(span.count() >> to_sixteenths)},
+                           scores_);
+    work_ += work_of_scoring;
+  }
+  const int level = level_of(span);
+  constexpr std::size_t block = SeedContexts::seeds;
+  for (std::size_t base = range.first / block * block; base < range.second; base += block) {
+    work_ += work_of_a_block;
+    if (work_ >= work_limit_) return false;
+    for (std::uint64_t bits = kernels_.check_contexts(index_.contexts_at(base), std::max(range.first, base) - base,
+                                                      std::min(range.second - base, block), scores_);
+         bits != 0; bits &= bits - 1) {
+      if (!walk_from(window, index_.hit(base + std::countr_zero(bits)), level)) return false;
     }
   }
+  return true;
+}
+
+bool SeedFilter::walk_from(const Window& window, const SeedHit& hit, int span) noexcept {
+  if (work_ >= work_limit_ || candidate_count_ == max_candidates) return false;
+  const SeedLimits& limits = index_.limits();
+  Walk walk{index_.steps(hit.phrase, hit.feel),
+            hit.step,
+            static_cast<std::int16_t>(4 * (span - hit.span)),
+            hit.allowance,
+            static_cast<std::int16_t>(eighths(limits.glance_burst)),
+            hit.has_rhythm,
+            hit.may_slip};
+  if (hit.has_rhythm && (span - hit.span < hit.quickest || span - hit.span > hit.slowest)) return true;
+  if (hit.has_rhythm && hit.may_slip)
+    walk.allowance = static_cast<std::int16_t>(walk.allowance - eighths(speed_cost(walk.stretch)));
+  const int transpose = static_cast<std::int8_t>(window.newest().pitch.number() - walk.steps[hit.step].pitch);
+  if (!allows(hit.transpose, transpose) || !walks_.glance(past_.links, window.end() - 1, walk, work_)) return true;
+  walk.burst = static_cast<std::int16_t>(eighths(limits.seed_burst));
+  const int spent = walks_.weigh(past_.links, window.end() - 1, walk, work_);
+  if (spent >= 0) {
+    candidates_[candidate_count_++] = {hit.phrase,   hit.feel,
+                                       hit.step,     static_cast<std::int16_t>(transpose),
+                                       walk.stretch, static_cast<std::int16_t>(spent)};
+  }
+  return true;
 }
 
 }  // namespace notecue

@@ -13,41 +13,61 @@ using follow::Step;
 // Shorter phrases have too few seeds to be sure of one, and are cheap to track.
 constexpr int fewest_steps = 6;
 constexpr int short_steps = 15;
-// Seeds end in the later part of a phrase, where enough lies before them to check.
-constexpr float seeds_from = 0.4F;
 constexpr int most_seed_steps = 20;
-constexpr int most_absent = 3;        // of a seed's context
-constexpr float tempo_doubt = 0.08F;  // how far a seed's span may misjudge the tempo
 
-// A cell of SeedContexts for a note `ago` spans before a seed's last.
-std::int32_t context_cell(int interval, float ago) {
-  constexpr float units = 1 << SeedContexts::unit_shift;
-  constexpr float furthest = 24;
-  if (ago > furthest) return 0;
-  const auto tolerance = static_cast<std::int32_t>(std::min(255.0F, units * tempo_doubt * ago));
-  return static_cast<std::int32_t>(std::lround(units * ago)) << 16 | tolerance << 8 | (interval & 0xFF);
+std::int8_t stretch_at(double tempo, int leeway) {
+  return static_cast<std::int8_t>(std::clamp(leeway - levels_to_double * std::log2(tempo), -127.0, 127.0));
+}
+
+// Writes the notes before a seed into its cells, and returns what they score if all but one are found.
+int write_context(const Phrase& phrase, follow::Feel feel, int first, float span, std::span<std::uint8_t> cells) {
+  constexpr auto& times = SeedContexts::times;
+  int notes = 0;
+  int column = 0;
+  for (int step = first - 1; step >= 0 && column < SeedContexts::columns; --step) {
+    const float time = 12 * (phrase.steps[first].onset(feel) - phrase.steps[step].onset(feel)) / span;
+    while (column + 1 < SeedContexts::columns && 2 * time > times[column] + times[column + 1]) ++column;
+    const int interval = phrase.steps[step].top - phrase.steps[first].top;
+    if (std::abs(time - times[column]) > 1 + 0.08F * time || std::abs(interval) > SeedContexts::widest) continue;
+    cells[column++] = SeedContexts::cell(interval);
+    ++notes;
+  }
+  return ContextScores::found * (notes - 1);
 }
 
 }  // namespace
 
-float SeedIndex::ratio_of(float log_first_gap, float log_second_gap) noexcept {
-  constexpr float widest = widest_ratio;
-  return std::clamp((log_first_gap - log_second_gap) * 2 / std::numbers::ln2_v<float>, -widest, widest);
+void SeedIndex::Builder::add_lines(const Phrase& phrase) {
+  Lines& lines = lines_.emplace_back();
+  for (const follow::Feel feel : {follow::Feel::straight, follow::Feel::swung, follow::Feel::swung_from_upbeat}) {
+    if (feel != follow::Feel::straight && !phrase.swings(feel)) continue;
+    lines[static_cast<std::size_t>(feel)] = steps_.size();
+    for (int at = 0; at <= phrase.last(); ++at) {
+      WalkStep& step = steps_.emplace_back(WalkStep{static_cast<std::uint8_t>(phrase.steps[at].top)});
+      for (int stride = 1; stride <= std::min(at, 3); ++stride) {
+        const float gap = phrase.steps[at].onset(feel) - phrase.steps[at - stride].onset(feel);
+        step.levels[stride - 1] = level_of(std::max(1e-3F, gap));
+      }
+    }
+  }
 }
 
 bool SeedIndex::Builder::add(const Phrase& phrase, std::uint32_t id) {
+  lines_.resize(id);
+  add_lines(phrase);
   if (phrase.last() + 1 < fewest_steps || phrase.steps.back().pauses > 0 || phrase.options.across_channels)
     return false;
   const std::size_t before = seeds_.size();
   int plain = 0;
-  for (int last =
-           std::max({3, static_cast<int>(std::ceil(seeds_from * phrase.last())), phrase.last() + 1 - most_seed_steps});
-       last <= phrase.last(); ++last) {
-    plain += add_seed(phrase, id, {last - 2, last - 1, last}) ? 1 : 0;
+  const int earliest = std::max(static_cast<int>(std::ceil(limits_.seeds_from * static_cast<float>(phrase.last()))),
+                                phrase.last() + 1 - most_seed_steps);
+  // A phrase that ends in very quick or slow notes is seeded from earlier ones.
+  for (int last = phrase.last(); last >= limits_.first_step && (last >= earliest || plain < 3); --last) {
+    plain += add_seed(phrase, {last - 2, last - 1, last}) ? 1 : 0;
     // Two slips can spoil every run of three in a short phrase, so it also gets seeds that pass over a note.
     if (phrase.may_slip && phrase.last() < short_steps && last >= 3) {
-      add_seed(phrase, id, {last - 3, last - 1, last});
-      add_seed(phrase, id, {last - 3, last - 2, last});
+      add_seed(phrase, {last - 3, last - 1, last});
+      add_seed(phrase, {last - 3, last - 2, last});
     }
   }
   if (plain >= 2) return true;
@@ -55,32 +75,43 @@ bool SeedIndex::Builder::add(const Phrase& phrase, std::uint32_t id) {
   return false;
 }
 
-bool SeedIndex::Builder::add_seed(const Phrase& phrase, std::uint32_t id, std::array<int, 3> steps) {
+bool SeedIndex::Builder::add_seed(const Phrase& phrase, std::array<int, 3> steps) {
   const Step& a = phrase.steps[steps[0]];
   const Step& b = phrase.steps[steps[1]];
   const Step& c = phrase.steps[steps[2]];
   const int first = b.top - a.top;
   const int second = c.top - b.top;
   if (std::max(std::abs(first), std::abs(second)) > widest_interval) return false;
-  Seed seed{bucket(first, second, any_ratio), {id, steps[2], c.onset() - a.onset()}};
-  if (!phrase.has_rhythm) {
-    seeds_.push_back(seed);
-    return true;
-  }
   const float first_gap = b.onset() - a.onset();
   const float second_gap = c.onset() - b.onset();
   // Such notes may be heard as struck together, or as unrelated.
-  if (std::min(first_gap, second_gap) < 0.05F || std::max(first_gap, second_gap) > 4) return false;
-  const int columns = std::min(SeedContexts::columns, steps[0]);
-  for (int column = 0; column < columns; ++column) {
-    const Step& earlier = phrase.steps[steps[0] - 1 - column];
-    seed.cells[column] = context_cell(earlier.top - c.top, (c.onset() - earlier.onset()) / (first_gap + second_gap));
-  }
-  seed.needed = SeedContexts::columns - std::min(most_absent, (columns + 1) / 2);
+  if (phrase.has_rhythm && (std::min(first_gap, second_gap) < 0.05F || std::max(first_gap, second_gap) > 4))
+    return false;
+  const float to_come = static_cast<float>(phrase.last() - steps[2]) / static_cast<float>(phrase.last());
+  const float allowance =
+      std::max(1.5F, (phrase.budget + limits_.slack_for(phrase.has_rhythm)) * (1 - limits_.unseeded * to_come));
+  // A narrower range is about the whole playing, from which three notes may stray.
+  const TempoRange range{std::min(phrase.options.tempo_range.slowest, TempoRange().slowest),
+                         std::max(phrase.options.tempo_range.fastest, TempoRange().fastest)};
+  constexpr int leeway = 3;
   const auto file_under = [&](follow::Feel feel) {
-    const float ratio = ratio_of(std::log(b.onset(feel) - a.onset(feel)), std::log(c.onset(feel) - b.onset(feel)));
-    seed.bucket = bucket(first, second, static_cast<int>(std::lround(ratio)));
-    seeds_.push_back(seed);
+    const int ratio = ratio_below(level_of(b.onset(feel) - a.onset(feel)) + 4, level_of(c.onset(feel) - b.onset(feel)));
+    Seed& seed = seeds_.emplace_back();
+    seed.bucket = bucket(first, second, phrase.has_rhythm ? ratio : any_ratio);
+    seed.hit = {static_cast<std::uint32_t>(lines_.size() - 1),
+                static_cast<std::int16_t>(eighths(allowance)),
+                static_cast<std::uint8_t>(steps[2]),
+                static_cast<std::uint8_t>(level_of(first_gap + second_gap)),
+                stretch_at(range.fastest, -leeway),
+                stretch_at(range.slowest, leeway),
+                feel,
+                phrase.has_rhythm,
+                phrase.may_slip,
+                phrase.options.transpose};
+    seed.cells.fill(SeedContexts::empty);
+    if (phrase.has_rhythm)
+      seed.needed = static_cast<std::int8_t>(
+          std::min(limits_.context, write_context(phrase, feel, steps[0], first_gap + second_gap, seed.cells)));
   };
   file_under(follow::Feel::straight);
   // Swing keeps the span of a pair of notes that starts on the beat, so the same context serves.
@@ -94,22 +125,25 @@ bool SeedIndex::Builder::add_seed(const Phrase& phrase, std::uint32_t id, std::a
 
 SeedIndex SeedIndex::Builder::build() {
   SeedIndex index;
+  index.limits_ = limits_;
   if (seeds_.empty()) return index;
   index.starts_.assign(intervals * intervals * ratios + 1, 0);
   for (const Seed& seed : seeds_) ++index.starts_[seed.bucket + 1];
   std::partial_sum(index.starts_.begin(), index.starts_.end(), index.starts_.begin());
-  const std::size_t stride = seeds_.size() + SeedContexts::padding;
   index.hits_.resize(seeds_.size());
-  index.needed_.resize(stride);
-  index.cells_.resize(stride * SeedContexts::columns);
+  index.contexts_.resize(seeds_.size() / SeedContexts::seeds + 1);
+  index.lines_ = std::move(lines_);
+  index.steps_ = std::move(steps_);
+  index.steps_.shrink_to_fit();
   std::vector<std::uint32_t> next = index.starts_;
   for (const Seed& seed : seeds_) {
     const std::size_t position = next[seed.bucket]++;
     index.hits_[position] = seed.hit;
-    index.needed_[position] = seed.needed;
-    for (std::size_t column = 0; column < seed.cells.size(); ++column) {
-      index.cells_[column * stride + position] = seed.cells[column];
-    }
+    SeedContexts& contexts = index.contexts_[position / SeedContexts::seeds];
+    const std::size_t lane = position % SeedContexts::seeds;
+    contexts.needed[lane] = seed.needed;
+    for (std::size_t column = 0; column < seed.cells.size(); ++column)
+      contexts.cells[column][lane] = seed.cells[column];
   }
   return index;
 }

@@ -5,22 +5,32 @@
 #include <vector>
 
 #include "matchers/filters/seed_kernels.hpp"
-#include "matchers/filters/seed_links.hpp"
+#include "matchers/filters/seed_limits.hpp"
+#include "matchers/filters/seed_walk.hpp"
 #include "matchers/trackers/follow/phrase.hpp"
 
 namespace notecue {
 
-// A seed's last note is this step of this phrase.
+// A seed's last note is a step of a phrase.
 struct SeedHit {
   std::uint32_t phrase = 0;
-  int step = 0;
-  float span = 0;  // as written, in seconds
+  std::int16_t allowance = 0;  // the most that the steps so far may cost, in eighths
+  std::uint8_t step = 0;
+  std::uint8_t span = 0;     // a level
+  std::int8_t quickest = 0;  // how many levels longer it may be played
+  std::int8_t slowest = 0;
+  follow::Feel feel = follow::Feel::straight;
+  bool has_rhythm = true;
+  bool may_slip = true;
+  Transpose transpose = Transpose::any;
 };
 
 // Seeds from the last steps of each phrase. A seed is three notes, filed under what no key or tempo changes: its two
 // intervals and the ratio of its two gaps. With it go the notes before it, for a check that needs no tracking.
-// Size: 44 bytes a seed and at most a few dozen seeds a phrase, whatever its length. Immutable once built.
+// Size: 41 bytes a seed and at most a few dozen seeds a phrase, whatever its length. Immutable once built.
 class SeedIndex {
+  using Lines = std::array<std::uint32_t, 3>;  // where a phrase's steps start, in each Feel
+
  public:
   static constexpr int widest_interval = SeedLinks::widest_interval;
   // Ratios of gaps come in half octaves: class 0 is 1:1, class 2 is 2:1.
@@ -30,7 +40,8 @@ class SeedIndex {
 
   class Builder {
    public:
-    // False if the phrase has no dependable seeds, and must be tracked at every note.
+    explicit Builder(SeedLimits limits) : limits_(limits) {}
+    // Give ids in rising order. False if the phrase has no dependable seeds, and must be tracked at every note.
     bool add(const follow::Phrase& phrase, std::uint32_t id);
     SeedIndex build();
 
@@ -38,17 +49,24 @@ class SeedIndex {
     struct Seed {
       std::uint32_t bucket = 0;
       SeedHit hit;
-      std::int32_t needed = 0;
-      std::array<std::int32_t, SeedContexts::columns> cells{};
+      std::int8_t needed = 0;
+      std::array<std::uint8_t, SeedContexts::columns> cells{};
     };
-    bool add_seed(const follow::Phrase& phrase, std::uint32_t id, std::array<int, 3> steps);
+    bool add_seed(const follow::Phrase& phrase, std::array<int, 3> steps);
+    void add_lines(const follow::Phrase& phrase);
 
+    SeedLimits limits_;
+    std::vector<Lines> lines_;
+    std::vector<WalkStep> steps_;
     std::vector<Seed> seeds_;
   };
 
-  // The log of the first gap over the second, in ratio classes.
-  static float ratio_of(float log_first_gap, float log_second_gap) noexcept;
+  // The class at or below the ratio of the first gap to the second, given as levels.
+  static constexpr int ratio_below(int first_gap, int second_gap) noexcept {
+    return std::clamp((first_gap - second_gap) >> 3, -widest_ratio, widest_ratio);
+  }
 
+  [[nodiscard]] const SeedLimits& limits() const noexcept { return limits_; }
   [[nodiscard]] bool empty() const noexcept { return hits_.empty(); }
   // The positions of the seeds with these intervals and a ratio class from `low` to `high`.
   [[nodiscard]] std::pair<std::size_t, std::size_t> find(int first_interval, int second_interval, int low,
@@ -57,7 +75,13 @@ class SeedIndex {
     return {starts[low], starts[high + 1]};
   }
   [[nodiscard]] const SeedHit& hit(std::size_t position) const noexcept { return hits_[position]; }
-  [[nodiscard]] SeedContexts contexts() const noexcept { return {cells_.data(), needed_.size(), needed_.data()}; }
+  [[nodiscard]] const SeedContexts& contexts_at(std::size_t position) const noexcept {
+    return contexts_[position / SeedContexts::seeds];
+  }
+  // Of a phrase that has a seed in that Feel.
+  [[nodiscard]] const WalkStep* steps(std::uint32_t phrase, follow::Feel feel) const noexcept {
+    return &steps_[lines_[phrase][static_cast<std::size_t>(feel)]];
+  }
 
  private:
   // Major and minor intervals are one, so a change of mode keeps its seeds.
@@ -74,10 +98,12 @@ class SeedIndex {
     return shape * ratios + ratio + widest_ratio;
   }
 
+  SeedLimits limits_;
   std::vector<std::uint32_t> starts_;  // of each bucket
   std::vector<SeedHit> hits_;
-  std::vector<std::int32_t> needed_;
-  std::vector<std::int32_t> cells_;
+  std::vector<SeedContexts> contexts_;
+  std::vector<Lines> lines_;
+  std::vector<WalkStep> steps_;
 };
 
 }  // namespace notecue

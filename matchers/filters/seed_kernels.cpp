@@ -1,6 +1,6 @@
 #include "matchers/filters/seed_kernels.hpp"
 
-#include <bit>
+#include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "matchers/filters/seed_kernels.cpp"
@@ -39,43 +39,64 @@ void age_row(const std::uint8_t* before, std::uint8_t* after) noexcept {
   }
 }
 
-std::size_t check_contexts(const SeedContexts& contexts, std::size_t begin, std::size_t end, const SeedQuery& query,
-                           std::uint32_t* found) noexcept {
-  constexpr int to_slots = SeedContexts::unit_shift + 4;
-  constexpr int jitter = 2;  // slots of tolerance at any tempo
-  const hn::CappedTag<std::int32_t, 16> d;
-  const auto span = hn::Set(d, query.span);
-  const auto byte = hn::Set(d, 0xFF);
-  const auto* roll = reinterpret_cast<const std::int32_t*>(query.roll);
-  std::size_t count = 0;
-  for (std::size_t at = begin; at < end; at += hn::Lanes(d)) {
-    auto spare = hn::Sub(hn::Set(d, SeedContexts::columns), hn::LoadU(d, contexts.needed + at));
-    for (int column = 0; column < SeedContexts::columns; ++column) {
-      const auto cell = hn::LoadU(d, contexts.cells + column * contexts.stride + at);
-      const auto ago = hn::ShiftRight<to_slots>(hn::Mul(hn::ShiftRight<16>(cell), span));
-      const auto tolerance =
-          hn::Add(hn::ShiftRight<to_slots>(hn::Mul(hn::And(hn::ShiftRight<8>(cell), byte), span)), hn::Set(d, jitter));
-      // Look from the late end of the tolerance: was the pitch struck since its early end?
-      const auto look_back = hn::Max(hn::Sub(ago, tolerance), hn::Zero(d));
-      const auto slot = hn::And(hn::Sub(hn::Set(d, query.slot), look_back), hn::Set(d, Roll::slots - 1));
-      const auto pitch = hn::And(hn::Add(cell, hn::Set(d, query.pitch)), hn::Set(d, Roll::pitches - 1));
-      const auto age = hn::And(hn::GatherOffset(d, roll, hn::Add(hn::ShiftLeft<7>(slot), pitch)), byte);
-      // What lies before the roll's start may have been played.
-      const auto absent =
-          hn::And(hn::Gt(age, hn::Add(tolerance, tolerance)), hn::Lt(look_back, hn::Set(d, Roll::slots)));
-      spare = hn::Add(spare, hn::VecFromMask(d, absent));
-    }
-    for (std::uint64_t bits = bits_of(d, hn::Gt(spare, hn::Set(d, -1))); bits != 0; bits &= bits - 1) {
-      const std::size_t position = at + std::countr_zero(bits);
-      if (position < end) found[count++] = static_cast<std::uint32_t>(position);
+void score_context(const SeedQuery& query, ContextScores& scores) noexcept {
+  constexpr int widest = ContextScores::widest;
+  const hn::CappedTag<std::uint8_t, 2 * widest> d;
+  const hn::RebindToSigned<decltype(d)> signed_d;
+  constexpr int doubt = 10;   // in 128ths of how long before the seed's middle a note lies
+  constexpr int jitter = 24;  // in sixteenths of a slot
+  const auto found = hn::Set(signed_d, ContextScores::found);
+  const auto bent = hn::Set(signed_d, ContextScores::bent);
+  const auto absent = hn::Set(signed_d, ContextScores::absent);
+  for (int column = 0; column < SeedContexts::columns; ++column) {
+    const int before = query.span * SeedContexts::times[column] / 12;
+    const int tolerance = (before + query.span / 2) * doubt / 128 + jitter;
+    // Look from the late end of the tolerance: was the pitch struck since its early end?
+    const int latest = std::max(0, query.first + before - tolerance + 8) / 16;
+    const int earliest = (query.first + before + tolerance + 8) / 16;
+    // What lies before the roll's start may have been played.
+    const auto oldest = hn::Set(d, latest < Roll::slots ? std::min(earliest - latest, 255) : 255);
+    const std::uint8_t* ages = query.roll + ((query.slot - latest) & (Roll::slots - 1)) * Roll::pitches + query.pitch;
+    const auto struck = [&](auto age) { return hn::RebindMask(signed_d, hn::Eq(hn::Min(age, oldest), age)); };
+    std::int8_t* row = scores.by_interval[column].data() + widest;
+    for (int at = -widest; at < widest; at += static_cast<int>(hn::Lanes(d))) {
+      const auto beside = hn::Min(hn::LoadU(d, ages + at - 1), hn::LoadU(d, ages + at + 1));
+      const auto score =
+          hn::IfThenElse(struck(hn::LoadU(d, ages + at)), found, hn::IfThenElse(struck(beside), bent, absent));
+      hn::StoreU(hn::IfThenZeroElse(hn::Eq(hn::Iota(signed_d, at), hn::Set(signed_d, -widest)), score), signed_d,
+                 row + at);
     }
   }
-  return count;
+}
+
+std::uint64_t check_contexts(const SeedContexts& contexts, std::size_t begin, std::size_t end,
+                             const ContextScores& scores) noexcept {
+  const hn::CappedTag<std::int8_t, SeedContexts::seeds> d;
+  std::uint64_t failed = 0;
+  for (std::size_t at = begin & ~(hn::Lanes(d) - 1); at < end; at += hn::Lanes(d)) {
+    auto sum = hn::Zero(d);
+    auto best = sum;
+    for (int column = 0; column < SeedContexts::columns; ++column) {
+      const std::int8_t* below = scores.by_interval[column].data();
+      const std::int8_t* above = below + ContextScores::widest;
+      const auto cells = hn::LoadU(d, reinterpret_cast<const std::int8_t*>(contexts.cells[column].data()) + at);
+#if HWY_TARGET == HWY_SCALAR
+      const auto score = hn::Set(d, (hn::GetLane(cells) < 0 ? below : above)[hn::GetLane(cells) & 15]);
+#else
+      const auto score = hn::Or(hn::TableLookupBytesOr0(hn::LoadDup128(d, above), cells),
+                                hn::TableLookupBytesOr0(hn::LoadDup128(d, below), hn::Xor(cells, hn::Set(d, -128))));
+#endif
+      sum = hn::Add(sum, score);
+      best = hn::Max(best, sum);
+    }
+    failed |= bits_of(d, hn::Lt(best, hn::LoadU(d, contexts.needed.data() + at))) << at;
+  }
+  return ~failed & ~std::uint64_t{0} << begin & ~std::uint64_t{0} >> (SeedContexts::seeds - end);
 }
 
 }  // namespace
 
-SeedKernels kernels() { return {near_pitches, age_row, check_contexts}; }
+SeedKernels kernels() { return {near_pitches, age_row, score_context, check_contexts}; }
 
 }  // namespace notecue::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

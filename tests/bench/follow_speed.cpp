@@ -1,4 +1,4 @@
-// The real program with 1,000 patterns over whole performances, beside the probe.
+// The real program with 10,000 patterns over whole performances, beside the probe.
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <spawn.h>
@@ -11,6 +11,7 @@
 
 #include "config/formats/recording.hpp"
 #include "tests/bench/bench.hpp"
+#include "tests/bench/summary.hpp"
 #include "tests/support/midi_bytes.hpp"
 #include "tests/support/paths.hpp"
 #include "tests/support/player.hpp"
@@ -73,9 +74,9 @@ std::vector<fs::path> generated_takes(const test::Scratch& scratch) {
 }
 
 void run() {
-  constexpr std::size_t count = 1000;
+  constexpr std::size_t count = 10'000;
   // The probe tracks one pattern after another, so a sample tells its time for all.
-  constexpr std::size_t sampled_every = 100;
+  constexpr std::size_t sampled_every = 1000;
   const test::Scratch scratch;
   test::Random random;
   std::size_t written = 0;
@@ -105,6 +106,8 @@ void run() {
     if (!probe_source) return fmt::print(" | |\n");
     const double theirs = scan(probe, "sample").seconds * sampled_every;
     fmt::print(" {:.0f} | {:.0f} |\n", 1e6 * theirs / notes, theirs / ours.seconds);
+    add_faster(fmt::format("`scan`, 10,000 `follow` patterns, {}, a note", name), ours.seconds / notes, "probe",
+               theirs / notes, 1000);
   };
   bool any = false;
   for (const std::string set : {"fugues", "pop"}) {
@@ -115,7 +118,7 @@ void run() {
   if (!any) row("generated", generated_takes(scratch));
 }
 
-const Registration registration("follow-speed", "1,000 follow patterns of 16 notes, beside the probe", run);
+const Registration registration("follow-speed", "10,000 follow patterns of 16 notes, beside the probe", run);
 
 }  // namespace
 }  // namespace notecue::bench

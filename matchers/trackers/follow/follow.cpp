@@ -1,26 +1,43 @@
 #include "matchers/trackers/follow/follow.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <optional>
 #include <vector>
 
 #include "matchers/filters/seed_filter.hpp"
+#include "matchers/trackers/follow/endings.hpp"
 #include "matchers/trackers/follow/progress.hpp"
 #include "matchers/trackers/follow/referee.hpp"
 
 namespace notecue {
 namespace {
-using namespace std::chrono_literals;
+using follow::Ending;
 using follow::Phrase;
 using follow::Referee;
+
+// Bounds on a note's work, in the filter's units. A phrase without rhythm has no times to check, and needs more.
+constexpr int work_without_rhythm = 200;
+constexpr int most_work = 80'000;
+constexpr int unfiltered_work = 50'000;
+constexpr std::int64_t tracker_units = 8;  // to one of the filter's
+
+// A slip or two can spoil all the seeds of a short phrase. While there are few such, they are tracked at every note.
+bool has_weak_seeds(const Phrase& phrase) { return phrase.steps.size() < 8; }
+constexpr int most_weak_tracked = 12;
 
 struct FollowMatcher final : Matcher {
   FollowMatcher(std::vector<Phrase> compiled, std::size_t pattern_count, CompileOptions compile_options)
       : phrases(std::move(compiled)), patterns(pattern_count), options(compile_options) {
-    SeedIndex::Builder builder;
+    const SeedLimits limits(phrases.size());
+    work = limits.work;
+    SeedIndex::Builder builder(limits);
+    const bool tracks_weak = std::ranges::count_if(phrases, has_weak_seeds) <= most_weak_tracked;
     for (std::uint32_t id = 0; id < phrases.size(); ++id) {
-      if (!options.filter || !builder.add(phrases[id], id)) unfiltered.push_back(id);
+      if (!options.filter || (tracks_weak && has_weak_seeds(phrases[id])) || !builder.add(phrases[id], id)) {
+        unfiltered.push_back(id);
+      } else if (!phrases[id].has_rhythm) {
+        work = std::min(most_work, work + work_without_rhythm);
+      }
     }
     seeds = builder.build();
   }
@@ -38,6 +55,7 @@ struct FollowMatcher final : Matcher {
   CompileOptions options;
   SeedIndex seeds;
   std::vector<std::uint32_t> unfiltered;  // tracked at every note
+  int work = 0;                           // for filtered phrases
 };
 
 class FollowState final : public MatcherState {
@@ -49,19 +67,19 @@ class FollowState final : public MatcherState {
 
   void on_note(const Window& window, MatchSink& sink) noexcept override {
     const Time now = window.newest().time;
-    filter_.hear(window);
+    uncounted_ = referee_.tracker().work();
+    referee_.allow(matcher_.work * tracker_units / 4);
     referee_.on_note(window);
-    // Those who expect a note come first, so a closing note is answered before the search for seeds.
-    const auto expired = [&](const Armed& armed) { return armed.until < now; };
-    armed_count_ = std::remove_if(armed_.begin(), armed_.begin() + armed_count_, expired) - armed_.begin();
-    for (const Armed& one : armed()) hear_ending(window, one);
-    for (const std::uint32_t id : matcher_.unfiltered) {
-      const Phrase& phrase = matcher_.phrases[id];
-      for (int step = phrase.last(); step >= Referee::first_step(phrase); --step) referee_.hear(window, id, step);
-    }
+    answer_expected(window, sink);
+    hear_unfiltered(window);
+    filter_.hear(window);
+    endings_.expire(now);
+    // Some of the work is kept for the seeds, or no new playing could be found.
+    hear_endings(window, matcher_.work * 3 / 5);
     referee_.decide(window, now, sink);
 
-    for (const Candidate& candidate : filter_.candidates(window)) arm(window, candidate);
+    for (const Candidate& candidate : filter_.candidates(window, matcher_.work * 9 / 10 - tracked()))
+      arm(window, candidate);
     referee_.decide(window, now, sink);
   }
 
@@ -81,11 +99,11 @@ class FollowState final : public MatcherState {
     };
     filter_.take_over(old.filter_);
     referee_.take_over(old.referee_, new_ids, new_phrase);
-    for (Armed one : std::span(old.armed_).first(old.armed_count_)) {
-      if (const auto phrase = new_phrase(one.candidate.phrase)) {
-        one.candidate.phrase = *phrase;
-        armed_[armed_count_++] = one;
-      }
+    for (Ending ending : old.endings_.all()) {
+      const auto phrase = new_phrase(ending.candidate.phrase);
+      if (!phrase || std::ranges::binary_search(matcher_.unfiltered, *phrase)) continue;
+      ending.candidate.phrase = *phrase;
+      endings_.add(ending, matcher_.phrases[*phrase]);
     }
   }
 
@@ -107,71 +125,62 @@ class FollowState final : public MatcherState {
   }
 
  private:
-  static constexpr std::size_t max_armed = 2048;
+  // The tracker's work on this note for filtered phrases.
+  int tracked() noexcept { return static_cast<int>((referee_.tracker().work() - uncounted_) / tracker_units); }
 
-  // A candidate that waits for the last steps of its phrase.
-  struct Armed {
-    Candidate candidate;
-    Time since{};  // when its seed ended
-    Time until{};
-    float stretch = 1;
-  };
+  // A closing note that was expected is answered before anything else is looked at, unless a rival could matter.
+  void answer_expected(const Window& window, MatchSink& sink) noexcept {
+    constexpr int most = 4;
+    int heard = 0;
+    for (const Ending& ending : endings_.all()) {
+      if (!ending.expects(window.newest()) || ending.until < window.newest().time) continue;
+      referee_.hear_closing(window, ending.candidate.phrase, sink);
+      if (++heard == most) return;
+    }
+  }
 
-  std::span<Armed> armed() noexcept { return std::span(armed_).first(armed_count_); }
+  void hear_unfiltered(const Window& window) noexcept {
+    const std::uint64_t before = referee_.tracker().work();
+    referee_.allow(unfiltered_work * tracker_units);
+    for (const std::uint32_t id : matcher_.unfiltered) {
+      const Phrase& phrase = matcher_.phrases[id];
+      for (int step = phrase.last(); step >= Referee::first_step(phrase); --step) referee_.hear(window, id, step);
+    }
+    uncounted_ += referee_.tracker().work() - before;
+  }
 
-  // Tries the newest note as each of the phrase's last steps that it is near in pitch and not too early for.
-  void hear_ending(const Window& window, const Armed& one) noexcept {
-    const Phrase& phrase = matcher_.phrases[one.candidate.phrase];
-    const int written = window.newest().pitch.number() - one.candidate.guess.transpose;
-    const auto elapsed = static_cast<float>(to_seconds(window.newest().time - one.since));
-    const int seed_step = one.candidate.guess.step;
-    for (int step = phrase.last(); step >= Referee::first_step(phrase); --step) {
-      const auto pitches = phrase.pitches_of(phrase.steps[step]);
-      if (written < pitches.front() - 2 || written > pitches.back() + 2) continue;
-      const float expected = one.stretch * (phrase.steps[step].onset() - phrase.steps[seed_step].onset());
-      if (phrase.has_rhythm && (step < seed_step || elapsed < expected / 3)) continue;
-      Candidate ending = one.candidate;
-      ending.guess.step = step;
-      if (filter_.confirms(window, ending)) referee_.hear(window, ending.phrase, step);
+  // Tries the newest note as each of the last steps that admit it.
+  void hear_endings(const Window& window, int work_limit) noexcept {
+    for (const Ending& ending : endings_.all()) {
+      for (int before_last = 0; before_last <= Referee::horizon; ++before_last) {
+        if (!ending.admits(window.newest(), before_last)) continue;
+        if (filter_.work() + tracked() >= work_limit) {
+          ++overloads_;
+          return;
+        }
+        Candidate guess = ending.candidate;
+        guess.step = static_cast<std::int16_t>(matcher_.phrases[guess.phrase].last() - before_last);
+        if (filter_.confirms(window, guess)) hear(window, guess, work_limit);
+      }
     }
   }
 
   void arm(const Window& window, const Candidate& candidate) noexcept {
     const Phrase& phrase = matcher_.phrases[candidate.phrase];
-    const int step = candidate.guess.step;
-    const float stretch = std::exp(candidate.guess.log_stretch);
-    const Time rest =
-        phrase.has_rhythm
-            ? from_seconds(std::min(1e6, 1.5 * stretch * (phrase.steps.back().onset() - phrase.steps[step].onset())))
-            : follow::longest_free_gap * (phrase.last() - step);
-    const Time now = window.newest().time;
-    Armed fresh{candidate, now, now + rest + (step < phrase.last() ? 2s : Time(200ms)), stretch};
-    if (step >= Referee::first_step(phrase)) referee_.hear(window, candidate.phrase, step);
-    // A later seed of the same playing takes the place of an earlier one.
-    const auto known = std::ranges::find_if(armed(), [&](const Armed& one) {
-      const SeedGuess& guess = one.candidate.guess;
-      if (one.candidate.phrase != candidate.phrase || guess.transpose != candidate.guess.transpose) return false;
-      if (!phrase.has_rhythm) return true;
-      const float expected = one.stretch * (phrase.steps[step].onset() - phrase.steps[guess.step].onset());
-      return guess.step <= step && std::abs(guess.log_stretch - candidate.guess.log_stretch) < 0.25F &&
-             std::abs(static_cast<float>(to_seconds(now - one.since)) - expected) <= expected / 4;
-    });
-    if (known != armed().end()) {
-      fresh.candidate.sure |= known->candidate.sure;
-      if (!phrase.has_rhythm) fresh.until = std::max(fresh.until, known->until);
-      *known = fresh;
-    } else if (armed_count_ < max_armed) {
-      armed_[armed_count_++] = fresh;
-    } else {
-      ++overloads_;
-    }
+    if (!endings_.add({candidate, phrase, window.newest().time}, phrase)) ++overloads_;
+    if (candidate.step >= Referee::first_step(phrase)) hear(window, candidate, matcher_.work);
+  }
+
+  void hear(const Window& window, const Candidate& guess, int work_limit) noexcept {
+    referee_.allow((work_limit - filter_.work() - tracked()) * tracker_units);
+    referee_.hear(window, guess.phrase, guess.step);
   }
 
   const FollowMatcher& matcher_;
   SeedFilter filter_;
   Referee referee_;
-  std::array<Armed, max_armed> armed_{};
-  std::size_t armed_count_ = 0;
+  follow::Endings endings_;
+  std::uint64_t uncounted_ = 0;  // of the tracker's work
   std::uint64_t overloads_ = 0;
 };
 

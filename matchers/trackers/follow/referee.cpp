@@ -36,14 +36,14 @@ bool may_stop_short(const Phrase& phrase, int step, Time span) {
 
 }  // namespace
 
-void Referee::hear(const Window& window, std::uint32_t phrase, int step) noexcept {
+const Reading* Referee::hear(const Window& window, std::uint32_t phrase, int step) noexcept {
   // Several seeds may lead to the same question.
   std::int64_t& asked = asked_[phrase][phrases_[phrase].last() - step];
-  if (std::exchange(asked, window.end()) == window.end()) return;
+  if (std::exchange(asked, window.end()) == window.end()) return nullptr;
   const Reading* reading = open_reading(window, phrase, {window.end() - 1, step});
   if (reading == nullptr || all_ || !phrases_[phrase].may_slip || !open_[size_ - 1].may_fire ||
       reading->cost < doubtful || reading->size < 2)
-    return;
+    return reading;
   // A long phrase has the budget to close several steps early by leaving notes out. If its last notes are better
   // heard as earlier steps, those readings will hold this one back.
   constexpr int most_steps_back = 8;
@@ -57,10 +57,18 @@ void Referee::hear(const Window& window, std::uint32_t phrase, int step) noexcep
       if (phrases_[phrase].steps[earlier].top == written) open_reading(window, phrase, {pairing.index, earlier});
     }
   }
+  return nullptr;
+}
+
+void Referee::hear_closing(const Window& window, std::uint32_t phrase, MatchSink& sink) noexcept {
+  const Reading* reading = hear(window, phrase, phrases_[phrase].last());
+  // Its inversion may be the better reading.
+  if (reading == nullptr || all_ || phrases_[phrase].options.inversion) return;
+  const Open open = open_[size_ - 1];
+  if (open.closed && open.may_fire && open.cost_if_over <= rival_margin) fire(window, open, reading, open.due, sink);
 }
 
 void Referee::on_note(const Window& window) noexcept {
-  work_limit_ = tracker_.work() + max_work;
   const Note& note = window.newest();
   for (const Open& open : std::span(open_).first(size_)) {
     const Phrase& phrase = phrases_[open.phrase];
@@ -79,7 +87,7 @@ const Reading* Referee::open_reading(const Window& window, std::uint32_t phrase_
   if (std::ranges::any_of(std::span(open_).first(size_), is_known)) return nullptr;
   const Phrase& phrase = phrases_[phrase_id];
   if (all_ && listed_[phrase.pattern] == anchor.index) return nullptr;
-  if (bounded_ && tracker_.work() > work_limit_) {
+  if (bounded_ && tracker_.work() >= work_limit_) {
     ++overloads_;
     return nullptr;
   }
@@ -138,7 +146,9 @@ void Referee::decide(const Window& window, Time now, MatchSink& sink) noexcept {
     if (held_until > now) {
       open->due = held_until;
     } else {
-      fire(window, Open(*best), now, sink);
+      // Since it was heard, a match in a parallel voice may have claimed it.
+      const Open chosen = *best;
+      fire(window, chosen, tracker_.read(window, claims_, phrases_[chosen.phrase], chosen.anchor), now, sink);
     }
   }
   close_if([&](const Open& open) { return !open.may_fire && open.overdue <= now; });
@@ -197,10 +207,8 @@ Referee::Open* Referee::first_due(Time now) noexcept {
   return first;
 }
 
-void Referee::fire(const Window& window, const Open& open, Time now, MatchSink& sink) noexcept {
+void Referee::fire(const Window& window, const Open& open, const Reading* reading, Time now, MatchSink& sink) noexcept {
   const Phrase& phrase = phrases_[open.phrase];
-  // Since it was heard, a match in a parallel voice may have claimed it.
-  const Reading* reading = tracker_.read(window, claims_, phrase, open.anchor);
   const float cost = reading != nullptr ? cost_if_over(phrase, *reading, open.anchor.step) : 0;
   const bool stands = reading != nullptr && cost <= phrase.budget;
   close_if([&](const Open& other) {

@@ -1,4 +1,5 @@
 #pragma once
+#include <algorithm>
 #include <array>
 #include <bitset>
 #include <cstdint>
@@ -16,8 +17,6 @@ namespace notecue::follow {
 class Referee {
  public:
   static constexpr int horizon = 2;
-  // No more readings are begun for one note after this much of the tracker's work: a few milliseconds.
-  static constexpr std::uint64_t max_work = 400'000;
   static constexpr std::size_t max_open = 1024;
 
   Referee(std::span<const Phrase> phrases, std::size_t patterns, CompileOptions options)
@@ -31,10 +30,15 @@ class Referee {
   // The earliest step at which a reading of the phrase can fire or hold back another.
   static int first_step(const Phrase& phrase) noexcept { return phrase.last() - (phrase.may_slip ? horizon : 0); }
 
+  // No reading is begun once the tracker has done so much more work. Without the filter there is no bound.
+  void allow(std::int64_t work) noexcept { work_limit_ = tracker_.work() + std::max<std::int64_t>(work, 0); }
   // Call first for each note. Carries on the readings that hold others back from before first_step().
   void on_note(const Window& window) noexcept;
   // Asks whether the newest note is that step of the phrase, first_step() or later, and keeps the reading if so.
-  void hear(const Window& window, std::uint32_t phrase, int step) noexcept;
+  // Returns that reading, if it is still the tracker's latest.
+  const Reading* hear(const Window& window, std::uint32_t phrase, int step) noexcept;
+  // Hears the last step, and fires at once if the reading is too good for any rival to hold it back.
+  void hear_closing(const Window& window, std::uint32_t phrase, MatchSink& sink) noexcept;
   // Makes the decisions due by `now`.
   void decide(const Window& window, Time now, MatchSink& sink) noexcept;
   [[nodiscard]] Time deadline() const noexcept;
@@ -81,14 +85,14 @@ class Referee {
   [[nodiscard]] bool same_playing(const Open& a, const Open& b) const noexcept;
   [[nodiscard]] Time hold(const Open& open, Time now) const noexcept;
   [[nodiscard]] Open* first_due(Time now) noexcept;
-  void fire(const Window& window, const Open& open, Time now, MatchSink& sink) noexcept;
+  void fire(const Window& window, const Open& open, const Reading* reading, Time now, MatchSink& sink) noexcept;
   template <typename Test>
   void close_if(Test test) noexcept;
 
   std::span<const Phrase> phrases_;
   bool all_;
   bool bounded_;
-  std::uint64_t work_limit_ = 0;  // for the newest note
+  std::uint64_t work_limit_ = 0;
   Claims claims_;
   std::vector<std::array<std::int64_t, 1 + horizon>> asked_;  // for each phrase and last step: after how many notes
   std::vector<std::int64_t> listed_;  // with `all`: the last note of each pattern's latest match

@@ -93,6 +93,45 @@ TEST_CASE("the filter keeps the playings that tracking every pattern at every no
   CHECK(kept >= 0.97 * static_cast<double>(reference));
 }
 
+TEST_CASE("among thousands of patterns, clean playings fire even straight after chords that use up a note's work") {
+  Random random(9);
+  std::vector<Pattern> patterns;
+  while (patterns.size() < 4000) patterns.push_back(generated_tune(random, 16, std::to_string(patterns.size())));
+  Stream stream(PatternSet::compile(patterns));
+  Collector collector;
+  Time now{};
+  for (int chord = 0; chord < 40; ++chord) {
+    now += 250ms;
+    for (const int pitch : {48, 52, 55, 57, 60, 62, 64, 67, 69, 72}) stream.push({now += 2ms, Pitch(pitch)}, collector);
+  }
+  CHECK(stream.overloads() > 0);
+  for (PatternId id = 39; id < patterns.size(); id += 99) {
+    CAPTURE(id);
+    const auto notes = play(patterns[id], {.start = now + 500ms, .transpose = 3}, random);
+    for (const Note& note : notes) stream.push(note, collector);
+    now = notes.back().time;
+    CHECK(std::ranges::count_if(collector.found,
+                                [&](const Found& one) { return one.pattern == id && one.at == now; }) == 1);
+  }
+}
+
+TEST_CASE("the filter sees past a long note while another voice runs on") {
+  Random random(10);
+  for (int round = 0; round < 20; ++round) {
+    Pattern tune = generated_tune(random, 16);
+    for (std::size_t at = 12; at < tune.notes.size(); ++at) tune.notes[at].onset += 4s;
+    const auto played = play(tune, {.transpose = 12}, random);
+    std::vector<Note> run;
+    for (Time time = played[11].time + 100ms; time < played[12].time - 100ms; time += 50ms) {
+      run.push_back({time, Pitch(played[12].pitch.number() - 14 - static_cast<int>(run.size() % 9))});
+    }
+    const auto notes = together(played, run);
+    const auto expected = scan({tune}, notes, {.filter = false});
+    CHECK(expected.size() == 1);
+    CHECK(scan({tune}, notes) == expected);
+  }
+}
+
 TEST_CASE("every Highway target gives the same matches") {
   const Concert music = concert(2, 60);
   const auto expected = scan(music.patterns, music.notes);
@@ -116,6 +155,35 @@ TEST_CASE("every Highway target finds the near pitches that a plain loop finds")
       for (int i = 0; i < 64; ++i) expected |= (pitches[i] >= low && pitches[i] <= high ? 1ULL : 0ULL) << i;
       CAPTURE(target, round);
       REQUIRE(kernels.near_pitches(pitches.data(), low, high) == expected);
+    }
+  });
+}
+
+TEST_CASE("every Highway target checks seeds' contexts as a plain loop does") {
+  Random random(11);
+  for_each_target([&](const char* target) {
+    CAPTURE(target);
+    for (int round = 0; round < 20; ++round) {
+      ContextScores scores{};
+      for (auto& column : scores.by_interval) {
+        std::generate(column.begin() + 1, column.end(), [&] { return uniform_int(random, -3, 4); });
+      }
+      SeedContexts contexts{};
+      const std::size_t begin = uniform_int(random, 0, 31), end = uniform_int(random, 32, 64);
+      std::uint64_t expected = 0;
+      for (std::size_t seed = 0; seed < SeedContexts::seeds; ++seed) {
+        int sum = 0, best = 0;
+        for (int column = 0; column < SeedContexts::columns; ++column) {
+          const int interval = uniform_int(random, -SeedContexts::widest, SeedContexts::widest);
+          const bool is_empty = uniform_int(random, 0, 2) == 0;
+          contexts.cells[column][seed] = is_empty ? SeedContexts::empty : SeedContexts::cell(interval);
+          sum += is_empty ? 0 : scores.by_interval[column][ContextScores::widest + interval];
+          best = std::max(best, sum);
+        }
+        contexts.needed[seed] = static_cast<std::int8_t>(uniform_int(random, 0, 20));
+        if (seed >= begin && seed < end && best >= contexts.needed[seed]) expected |= std::uint64_t{1} << seed;
+      }
+      CHECK(seed_kernels().check_contexts(contexts, begin, end, scores) == expected);
     }
   });
 }
