@@ -34,8 +34,8 @@ struct SeedLimits {
   float glance_burst = between(6, 2.5F);
   float seed_burst = between(6, 4);
   float ending_burst = between(8, 4);
-  // The bound on a note's work, in steps of a walk. A small show reaches it only in a flood.
-  int work = static_cast<int>(std::exp(between(std::log(60'000.F), std::log(5500.F))));
+  // The bound on a note's work, in steps of a walk. Up to 1,000 phrases, only a flood reaches it.
+  int work = static_cast<int>(std::min(60'000.F, 5500 * std::pow(1500.F, 1 - strictness_)));
 };
 
 }  // namespace notecue
