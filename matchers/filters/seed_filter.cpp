@@ -10,6 +10,14 @@
 namespace notecue {
 namespace {
 
+// The two links of a seed must sound like one voice.
+constexpr int most_intruders = 1;
+constexpr float dearest_triple = 2.8F;
+// How far a walk may spend ahead of its share. An ending may itself be a slip.
+constexpr float glance_burst = 2.5F;
+constexpr float seed_burst = 4;
+constexpr float ending_burst = 4;
+constexpr float ending_burst_share = 0.2F;  // of the budget, on top
 // In steps of a walk.
 constexpr int work_of_scoring = 4;
 constexpr int work_of_a_block = 1;
@@ -36,7 +44,7 @@ std::span<const Candidate> SeedFilter::candidates(const Window& window, int work
   for (std::uint8_t j = 0; j < last.size; ++j) {
     const SeedLinks::Links& middle = past_.links.to(newest - last.backs[j]);
     for (std::uint8_t i = 0; i < middle.size; ++i) {
-      if (middle.intruders[i] + last.intruders[j] > index_.limits().intruders) continue;
+      if (middle.intruders[i] + last.intruders[j] > most_intruders) continue;
       triples[count++] = {static_cast<std::uint16_t>(middle.costs[i] + last.costs[j]), j, i};
     }
   }
@@ -55,18 +63,16 @@ bool SeedFilter::confirms(const Window& window, const Candidate& ending) noexcep
   const follow::Phrase& phrase = phrases_[ending.phrase];
   // The links follow a chord's top note, and any of its notes may be the last to come.
   if (phrase.steps[ending.step].size > 1) return true;
-  const SeedLimits& limits = index_.limits();
   const float speed = phrase.has_rhythm && phrase.may_slip ? speed_cost(ending.stretch) : 0;
   // Before the last step, a reading matters only if it can afford to end there.
   const float rest = ending.step == phrase.last() ? 0 : std::min(phrase.budget / 3, follow::cost::missed);
-  const Walk walk{
-      index_.steps(ending.phrase, ending.feel),
-      ending.step,
-      ending.stretch,
-      static_cast<std::int16_t>(eighths(phrase.budget + limits.slack_for(phrase.has_rhythm) - speed - rest)),
-      static_cast<std::int16_t>(eighths(limits.ending_burst + 0.2F * phrase.budget - speed)),
-      phrase.has_rhythm,
-      phrase.may_slip};
+  const Walk walk{index_.steps(ending.phrase, ending.feel),
+                  ending.step,
+                  ending.stretch,
+                  static_cast<std::int16_t>(eighths(phrase.budget + walk_slack - speed - rest)),
+                  static_cast<std::int16_t>(eighths(ending_burst + ending_burst_share * phrase.budget - speed)),
+                  phrase.has_rhythm,
+                  phrase.may_slip};
   return walks_.weigh(past_.links, window.end() - 1, walk, work_) >= 0;
 }
 
@@ -91,15 +97,13 @@ bool SeedFilter::look_up(const Window& window, const Triple& triple) noexcept {
     return index_.find(static_cast<std::int8_t>(middle.intervals[triple.middle]),
                        static_cast<std::int8_t>(last.intervals[triple.last]), low, high);
   };
-  if (triple.cost <= eighths(index_.limits().triple)) {
+  if (triple.cost <= eighths(dearest_triple)) {
     // The two nearest classes, since a played ratio falls to either side of the written one.
     const int below = std::min(SeedIndex::widest_ratio - 1,
                                SeedIndex::ratio_below(middle.gaps[triple.middle], last.gaps[triple.last]));
     if (!check(window, find(below, below + 1), first, true)) return false;
   }
-  // Without rhythm only the want of notes in between tells one voice.
-  return middle.intruders[triple.middle] + last.intruders[triple.last] > 1 ||
-         check(window, find(SeedIndex::any_ratio, SeedIndex::any_ratio), first, false);
+  return check(window, find(SeedIndex::any_ratio, SeedIndex::any_ratio), first, false);
 }
 
 bool SeedFilter::check(const Window& window, std::pair<std::size_t, std::size_t> range, std::int64_t first,
@@ -130,12 +134,11 @@ bool SeedFilter::check(const Window& window, std::pair<std::size_t, std::size_t>
 
 bool SeedFilter::walk_from(const Window& window, const SeedHit& hit, int span) noexcept {
   if (work_ >= work_limit_ || candidate_count_ == max_candidates) return false;
-  const SeedLimits& limits = index_.limits();
   Walk walk{index_.steps(hit.phrase, hit.feel),
             hit.step,
             static_cast<std::int16_t>(4 * (span - hit.span)),
             hit.allowance,
-            static_cast<std::int16_t>(eighths(limits.glance_burst)),
+            static_cast<std::int16_t>(eighths(glance_burst)),
             hit.has_rhythm,
             hit.may_slip};
   if (hit.has_rhythm && (span - hit.span < hit.quickest || span - hit.span > hit.slowest)) return true;
@@ -143,7 +146,7 @@ bool SeedFilter::walk_from(const Window& window, const SeedHit& hit, int span) n
     walk.allowance = static_cast<std::int16_t>(walk.allowance - eighths(speed_cost(walk.stretch)));
   const int transpose = static_cast<std::int8_t>(window.newest().pitch.number() - walk.steps[hit.step].pitch);
   if (!allows(hit.transpose, transpose) || !walks_.glance(past_.links, window.end() - 1, walk, work_)) return true;
-  walk.burst = static_cast<std::int16_t>(eighths(limits.seed_burst));
+  walk.burst = static_cast<std::int16_t>(eighths(seed_burst));
   const int spent = walks_.weigh(past_.links, window.end() - 1, walk, work_);
   if (spent >= 0) {
     candidates_[candidate_count_++] = {hit.phrase,   hit.feel,

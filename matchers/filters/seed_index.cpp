@@ -13,6 +13,8 @@ using follow::Step;
 // Shorter phrases have too few seeds to be sure of one, and are cheap to track.
 constexpr int fewest_steps = 6;
 constexpr int short_steps = 15;
+// Seeds end in the later part of a phrase, where enough lies before them to check.
+constexpr float seeds_from = 0.3F;
 constexpr int most_seed_steps = 20;
 
 std::int8_t stretch_at(double tempo, int leeway) {
@@ -59,7 +61,7 @@ bool SeedIndex::Builder::add(const Phrase& phrase, std::uint32_t id) {
     return false;
   const std::size_t before = seeds_.size();
   int plain = 0;
-  const int earliest = std::max(static_cast<int>(std::ceil(limits_.seeds_from * static_cast<float>(phrase.last()))),
+  const int earliest = std::max(static_cast<int>(std::ceil(seeds_from * static_cast<float>(phrase.last()))),
                                 phrase.last() + 1 - most_seed_steps);
   // A phrase that ends in very quick or slow notes is seeded from earlier ones.
   for (int last = phrase.last(); last >= limits_.first_step && (last >= earliest || plain < 3); --last) {
@@ -88,8 +90,7 @@ bool SeedIndex::Builder::add_seed(const Phrase& phrase, std::array<int, 3> steps
   if (phrase.has_rhythm && (std::min(first_gap, second_gap) < 0.05F || std::max(first_gap, second_gap) > 4))
     return false;
   const float to_come = static_cast<float>(phrase.last() - steps[2]) / static_cast<float>(phrase.last());
-  const float allowance =
-      std::max(1.5F, (phrase.budget + limits_.slack_for(phrase.has_rhythm)) * (1 - limits_.unseeded * to_come));
+  const float allowance = std::max(1.5F, (phrase.budget + walk_slack) * (1 - limits_.unseeded * to_come));
   // A narrower range is about the whole playing, from which three notes may stray.
   const TempoRange range{std::min(phrase.options.tempo_range.slowest, TempoRange().slowest),
                          std::max(phrase.options.tempo_range.fastest, TempoRange().fastest)};
@@ -125,7 +126,6 @@ bool SeedIndex::Builder::add_seed(const Phrase& phrase, std::array<int, 3> steps
 
 SeedIndex SeedIndex::Builder::build() {
   SeedIndex index;
-  index.limits_ = limits_;
   if (seeds_.empty()) return index;
   index.starts_.assign(intervals * intervals * ratios + 1, 0);
   for (const Seed& seed : seeds_) ++index.starts_[seed.bucket + 1];

@@ -66,7 +66,6 @@ class SeedIndex {
     return std::clamp((first_gap - second_gap) >> 3, -widest_ratio, widest_ratio);
   }
 
-  [[nodiscard]] const SeedLimits& limits() const noexcept { return limits_; }
   [[nodiscard]] bool empty() const noexcept { return hits_.empty(); }
   // The positions of the seeds with these intervals and a ratio class from `low` to `high`.
   [[nodiscard]] std::pair<std::size_t, std::size_t> find(int first_interval, int second_interval, int low,
@@ -98,7 +97,6 @@ class SeedIndex {
     return shape * ratios + ratio + widest_ratio;
   }
 
-  SeedLimits limits_;
   std::vector<std::uint32_t> starts_;  // of each bucket
   std::vector<SeedHit> hits_;
   std::vector<SeedContexts> contexts_;

@@ -232,6 +232,7 @@ HWY_INLINE int offer_links(const Walk& walk, const Links& links, const Place& pl
 
 int weigh(const SeedLinks& all, std::int64_t newest, const Walk& walk, int& work) noexcept {
   constexpr int depth = 18;
+  constexpr int convincing = 7;
   // No slip is worth trying beside a link this good. Without rhythm, a repeated note offers one that misleads.
   const int good = walk.has_rhythm ? eighths(1) : -1;
   std::array<Row, 4> rows;  // a ring
@@ -244,6 +245,8 @@ int weigh(const SeedLinks& all, std::int64_t newest, const Walk& walk, int& work
     for (const Place& place : std::span(row.places).first(row.size)) {
       if (place.spent > row.limit) continue;
       if (step < longest_stride && place.spent + step * missed <= walk.allowance) return place.spent;
+      // So long a run, nearly clean and in time, is no accident.
+      if (gone >= convincing && walk.has_rhythm && place.spent <= gone * eighths(0.5F)) return place.spent;
       if (gone >= depth || place.ago >= SeedLinks::memory) return place.spent;
       const Links& links = all.to(newest - place.ago);
       for (int stride = 1, least = 255; stride <= std::min(step, longest_stride) && least > good; ++stride) {

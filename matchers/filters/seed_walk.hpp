@@ -15,6 +15,9 @@ struct WalkStep {
   std::array<std::uint8_t, 3> levels{};  // of the time since each of the steps before
 };
 
+// What a walk may cost beyond its phrase's budget, since its prices are rough.
+inline constexpr float walk_slack = 0.5F;
+
 // A guess that the newest note is a step of a phrase.
 struct Walk {
   const WalkStep* steps = nullptr;

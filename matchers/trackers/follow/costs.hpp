@@ -49,7 +49,7 @@ inline constexpr float evidence_needed = 5.7F;
 inline constexpr float copy = 0.2F;  // how often music takes its next interval from the last two
 inline constexpr float floor_least = 5.8F;
 inline constexpr float floor_step = 0.92F;  // times n - 1
-inline constexpr float cap_step = 1.42F;    // times n + 1
+inline constexpr float cap_step = 1.37F;    // times n + 1
 inline constexpr float strict_step = 0.6F;  // times n, for a pattern too short to slip
 // The same for patterns without rhythm, with both steps times n.
 inline constexpr float free_evidence_needed = 9.0F;

@@ -28,7 +28,7 @@ constexpr int most_weak_tracked = 12;
 struct FollowMatcher final : Matcher {
   FollowMatcher(std::vector<Phrase> compiled, std::size_t pattern_count, CompileOptions compile_options)
       : phrases(std::move(compiled)), patterns(pattern_count), options(compile_options) {
-    const SeedLimits limits(phrases.size());
+    const auto limits = SeedLimits::for_show_of(phrases.size());
     work = limits.work;
     SeedIndex::Builder builder(limits);
     const bool tracks_weak = std::ranges::count_if(phrases, has_weak_seeds) <= most_weak_tracked;

@@ -83,7 +83,7 @@ TEST_CASE("near misses: time, key and the pattern's limits", "[rehearse]") {
 TEST_CASE("near misses: each is a playing that did not fire, and fires from the setting that it names", "[rehearse]") {
   int unfired = 0;
   int explained = 0;
-  for (int seed = 0; seed < 40; ++seed) {
+  for (int seed = 0; seed < 60; ++seed) {
     CAPTURE(seed);
     Random random(seed);
     Show show;
