@@ -22,10 +22,15 @@ constexpr float ending_burst_share = 0.2F;  // of the budget, on top
 constexpr int work_of_scoring = 4;
 constexpr int work_of_a_block = 1;
 
-// What the tracker will charge for a playing's overall speed, less a margin.
-float speed_cost(int stretch) {
-  return 0.8F * follow::tempo_cost(std::exp2(static_cast<float>(stretch) / (4 * levels_to_double)));
-}
+// What the tracker will charge for a playing's overall speed, less a margin, by how many levels it is stretched.
+const std::array<float, 256> speed_costs = [] {
+  std::array<float, 256> costs{};
+  for (std::size_t levels = 0; levels < costs.size(); ++levels) {
+    costs[levels] = 0.8F * follow::tempo_cost(std::exp2(static_cast<float>(levels) / levels_to_double));
+  }
+  return costs;
+}();
+float speed_cost(int stretch) { return speed_costs[std::abs(stretch) / 4]; }
 
 }  // namespace
 
@@ -120,21 +125,29 @@ bool SeedFilter::check(const Window& window, std::pair<std::size_t, std::size_t>
   }
   const int level = level_of(span);
   constexpr std::size_t block = SeedContexts::seeds;
-  for (std::size_t base = range.first / block * block; base < range.second; base += block) {
-    work_ += work_of_a_block;
-    if (work_ >= work_limit_) return false;
-    for (std::uint64_t bits = kernels_.check_contexts(index_.contexts_at(base), std::max(range.first, base) - base,
-                                                      std::min(range.second - base, block), scores_);
-         bits != 0; bits &= bits - 1) {
-      if (!walk_from(window, index_.hit(base + std::countr_zero(bits)), level)) return false;
+  // Hits lie all over memory, so a few dozen are fetched at once.
+  std::array<const SeedHit*, 2 * block> hits;
+  for (std::size_t base = range.first / block * block; base < range.second;) {
+    std::size_t count = 0;
+    for (; base < range.second && count <= block; base += block) {
+      work_ += work_of_a_block;
+      if (work_ >= work_limit_) return false;
+      for (std::uint64_t bits = kernels_.check_contexts(index_.contexts_at(base), std::max(range.first, base) - base,
+                                                        std::min(range.second - base, block), scores_);
+           bits != 0; bits &= bits - 1) {
+        __builtin_prefetch(hits[count++] = &index_.hit(base + std::countr_zero(bits)));
+      }
     }
+    const auto found = std::span(hits).first(count);
+    for (const SeedHit* hit : found) __builtin_prefetch(index_.steps(*hit) + hit->step);
+    if (!std::ranges::all_of(found, [&](const SeedHit* hit) { return walk_from(window, *hit, level); })) return false;
   }
   return true;
 }
 
 bool SeedFilter::walk_from(const Window& window, const SeedHit& hit, int span) noexcept {
   if (work_ >= work_limit_ || candidate_count_ == max_candidates) return false;
-  Walk walk{index_.steps(hit.phrase, hit.feel),
+  Walk walk{index_.steps(hit),
             hit.step,
             static_cast<std::int16_t>(4 * (span - hit.span)),
             hit.allowance,

@@ -100,6 +100,7 @@ bool SeedIndex::Builder::add_seed(const Phrase& phrase, std::array<int, 3> steps
     Seed& seed = seeds_.emplace_back();
     seed.bucket = bucket(first, second, phrase.has_rhythm ? ratio : any_ratio);
     seed.hit = {static_cast<std::uint32_t>(lines_.size() - 1),
+                lines_.back()[static_cast<std::size_t>(feel)],
                 static_cast<std::int16_t>(eighths(allowance)),
                 static_cast<std::uint8_t>(steps[2]),
                 static_cast<std::uint8_t>(level_of(first_gap + second_gap)),

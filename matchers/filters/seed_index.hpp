@@ -14,6 +14,7 @@ namespace notecue {
 // A seed's last note is a step of a phrase.
 struct SeedHit {
   std::uint32_t phrase = 0;
+  std::uint32_t line = 0;      // where the phrase's steps start, in the seed's Feel
   std::int16_t allowance = 0;  // the most that the steps so far may cost, in eighths
   std::uint8_t step = 0;
   std::uint8_t span = 0;     // a level
@@ -27,7 +28,7 @@ struct SeedHit {
 
 // Seeds from the last steps of each phrase. A seed is three notes, filed under what no key or tempo changes: its two
 // intervals and the ratio of its two gaps. With it go the notes before it, for a check that needs no tracking.
-// Size: 41 bytes a seed and at most a few dozen seeds a phrase, whatever its length. Immutable once built.
+// Size: 45 bytes a seed and at most a few dozen seeds a phrase, whatever its length. Immutable once built.
 class SeedIndex {
   using Lines = std::array<std::uint32_t, 3>;  // where a phrase's steps start, in each Feel
 
@@ -77,6 +78,7 @@ class SeedIndex {
   [[nodiscard]] const SeedContexts& contexts_at(std::size_t position) const noexcept {
     return contexts_[position / SeedContexts::seeds];
   }
+  [[nodiscard]] const WalkStep* steps(const SeedHit& hit) const noexcept { return &steps_[hit.line]; }
   // Of a phrase that has a seed in that Feel.
   [[nodiscard]] const WalkStep* steps(std::uint32_t phrase, follow::Feel feel) const noexcept {
     return &steps_[lines_[phrase][static_cast<std::size_t>(feel)]];
