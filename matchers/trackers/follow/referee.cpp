@@ -54,18 +54,29 @@ const Reading* Referee::hear(const Window& window, std::uint32_t phrase, int ste
     const int written = window[pairing.index].pitch.number() - transpose;
     const int earliest = std::max(phrases_[phrase].last() / 2, pairing.step - most_steps_back);
     for (int earlier = std::min(pairing.step, first_step(phrases_[phrase]) - 1); earlier >= earliest; --earlier) {
-      if (phrases_[phrase].steps[earlier].top == written) open_reading(window, phrase, {pairing.index, earlier});
+      if (phrases_[phrase].steps[earlier].top != written) continue;
+      open_reading(window, phrase, {pairing.index, earlier});
+      reading = nullptr;
     }
   }
-  return nullptr;
+  return reading;
 }
 
 void Referee::hear_closing(const Window& window, std::uint32_t phrase, MatchSink& sink) noexcept {
+  const std::size_t before = size_;
   const Reading* reading = hear(window, phrase, phrases_[phrase].last());
   // Its inversion may be the better reading.
-  if (reading == nullptr || all_ || phrases_[phrase].options.inversion) return;
-  const Open open = open_[size_ - 1];
-  if (open.closed && open.may_fire && open.cost_if_over <= rival_margin) fire(window, open, reading, open.due, sink);
+  if (size_ == before || all_ || phrases_[phrase].options.inversion) return;
+  const Open open = open_[before];
+  if (!open.closed || !open.may_fire) return;
+  // Any rival that this note may yet open carries on a reading that is open already, and costs no less.
+  float least = INFINITY;
+  for (const Open& other : std::span(open_).first(size_)) {
+    if (&other != &open_[before] && same_playing(other, open)) least = std::min(least, other.cost);
+  }
+  if (open.cost_if_over > (least == INFINITY ? 0 : least) + rival_margin) return;
+  if (reading == nullptr) reading = tracker_.read(window, claims_, phrases_[phrase], open.anchor);
+  fire(window, open, reading, open.due, sink);
 }
 
 void Referee::on_note(const Window& window) noexcept {
