@@ -157,7 +157,9 @@ void NearMisses::on_match(const Match& match) noexcept {
     return;
   }
   // A wider budget closes a playing sooner, so the pattern's own matcher gets time to hear it out.
-  const Time wait = std::clamp<Time>(3 * (match.end() - match.start()) / std::ssize(match.notes), 750ms, 3s);
+  // Notes that seem to be missing may yet come, after a hesitation.
+  const Time least = match.notes.size() < show_->patterns[match.pattern].notes.size() ? 3s : 750ms;
+  const Time wait = std::clamp<Time>(3 * (match.end() - match.start()) / std::ssize(match.notes), least, 3s);
   suspects_.push_back(
       {match.pattern, match.transpose, match.inverted, {match.notes.begin(), match.notes.end()}, match.at + wait});
 }
