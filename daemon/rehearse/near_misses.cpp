@@ -210,7 +210,9 @@ void NearMisses::suspect_whole(const Playing& playing, bool may_go_on) {
     const double share = share_of(right, pattern.notes.size(), playing.size());
     if (share <= best.share) continue;
     best = {share, one.pattern, one.transpose};
-    stops_short = places.back().played.empty();
+    // Its last notes may have been paired with the pattern's last in passing.
+    const auto ending = std::span(places).last(std::min<std::size_t>(places.size() / 3 + 1, 3));
+    stops_short = std::ranges::any_of(ending, [](const Place& place) { return place.played.empty(); });
   }
   const auto accounts_for_it = [&](const Known& known) {
     return 2 * known.notes.size() > playing.size() && share_most_notes(known.notes, playing);

@@ -15,6 +15,7 @@
 #include "tests/bench/bench.hpp"
 #include "tests/bench/live_rig.hpp"
 #include "tests/bench/summary.hpp"
+#include "tests/support/browser.hpp"
 #include "tests/support/loopback.hpp"
 #include "tests/support/matching.hpp"
 #include "tests/support/paths.hpp"
@@ -198,6 +199,26 @@ class BusyDaemon final : public QuietDaemon {
   Seconds shortest_reload_ = 1s;
 };
 
+// It serves the monitor to a client that asks for what the page does.
+class WatchedDaemon final : public QuietDaemon {
+ public:
+  explicit WatchedDaemon(const std::string& tables, std::uint16_t web = test::free_port(SOCK_STREAM))
+      : QuietDaemon(tables + fmt::format("[server]\nweb = '127.0.0.1:{}'\n", web)),
+        page_(web, "GET /events HTTP/1.1\r\nHost: localhost\r\n" + test::upgrade + "\r\n") {
+    const bool is_open = page_.hears("101 Switching");
+    page_.say(R"({"command":"subscribe","events":["note","underway","near-miss","match","cue","heartbeat"]})");
+    if (!is_open || !page_.hears(R"("ok":true)")) throw std::runtime_error("the monitor said: " + page_.text);
+  }
+
+ private:
+  void after_note() override {
+    page_.skip();
+    page_.say(R"({"command":"status"})");
+  }
+
+  test::Browser page_;
+};
+
 // One kind of program, once for each player.
 struct Side {
   std::string name;
@@ -283,12 +304,27 @@ void compare_busy_with_quiet() {
              busy.percentile(0.99), quiet.name, quiet.percentile(0.99), 2);
 }
 
+void compare_watched_with_quiet() {
+  const std::vector<Pattern> patterns = phrases(10, 16);
+  Side watched{"page open, 10 patterns"};
+  Side quiet{"no page"};
+  while (watched.subjects.size() < player_count) {
+    watched.subjects.push_back(std::make_unique<WatchedDaemon>(pattern_tables(patterns)));
+    quiet.subjects.push_back(std::make_unique<QuietDaemon>(pattern_tables(patterns)));
+  }
+  hold_concert(patterns, watched, quiet);
+  add_within("The same, 10 patterns, with the monitor open, median", watched.percentile(0.5), quiet.name,
+             quiet.percentile(0.5), 1.2);
+}
+
 void measure_latency() {
   const bool is_allowed = test::Background({"chrt", "--fifo", "4", "true"}).wait() == 0;
   fmt::print("Real-time priority is {}.\n\n", is_allowed ? "allowed" : "refused");
   compare_with_relay();
   fmt::print("\n");
   compare_busy_with_quiet();
+  fmt::print("\n");
+  compare_watched_with_quiet();
 }
 
 const Registration latency_benchmark("latency", "from the closing note to the OSC packet", measure_latency);

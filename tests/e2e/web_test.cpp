@@ -9,6 +9,7 @@
 #include "daemon/web/gate.hpp"
 #include "daemon/web/web_server.hpp"
 #include "tests/e2e/live_harness.hpp"
+#include "tests/support/browser.hpp"
 
 // The monitor's server, byte by byte. The page itself is tested in tests/web/.
 namespace notecue::test {
@@ -19,39 +20,6 @@ using Catch::StartsWith;
 
 const std::string from_here = "Host: localhost\r\n";
 const std::string from_afar = "Host: stage.test\r\n";
-const std::string upgrade =
-    "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\n"
-    "Sec-WebSocket-Key: bm90ZWN1ZSdzIHRlc3RzIQ==\r\n";
-
-class Browser {
- public:
-  Browser(std::uint16_t port, const std::string& request) : socket_(connect_to(HostPort{"127.0.0.1", port})) {
-    send(request);
-  }
-
-  void send(const std::string& bytes) { ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL); }
-  // A text frame, masked with zeros.
-  void say(const std::string& message) {
-    std::string frame = message.size() < 126 ? "\x81" : message.size() < 65536 ? "\x81\xFE" : "\x81\xFF";
-    if (message.size() < 126) frame += static_cast<char>(0x80 | message.size());
-    for (int shift = message.size() < 126 ? -8 : message.size() < 65536 ? 8 : 56; shift >= 0; shift -= 8) {
-      frame += static_cast<char>(message.size() >> shift);
-    }
-    send(frame + std::string(4, '\0') + message);
-  }
-  bool hears(const std::string& words) {
-    eventually([&] { return !read_available(socket_, text) || count_in(text, words) > 0; });
-    return count_in(text, words) > 0;
-  }
-  bool is_closed() {
-    return eventually([&] { return !read_available(socket_, text); });
-  }
-
-  std::string text;
-
- private:
-  Descriptor socket_;
-};
 
 struct Monitored {
   explicit Monitored(const std::string& patterns = arpeggio) : rest(patterns), daemon(scratch, show()) {}
