@@ -19,7 +19,8 @@ struct CompileOptions {
 // Marks a pattern that a reload removed or changed.
 inline constexpr PatternId no_pattern = std::numeric_limits<PatternId>::max();
 
-inline constexpr std::size_t foresight_margin = 8;
+// A filter reads a word of 8 pitches from before a key of up to 8, shifted by up to 8 errors.
+inline constexpr std::size_t foresight_margin = 32;
 
 // One stream's progress through a Matcher's patterns. Fixed size; every call is real-time safe.
 class MatcherState {

@@ -77,7 +77,8 @@ bool SeedFilter::confirms(const Window& window, const Candidate& ending) noexcep
                   static_cast<std::int16_t>(eighths(phrase.budget + walk_slack - speed - rest)),
                   static_cast<std::int16_t>(eighths(ending_burst + ending_burst_share * phrase.budget - speed)),
                   phrase.has_rhythm,
-                  phrase.may_slip};
+                  phrase.may_slip,
+                  index_.is_thorough()};
   return walks_.weigh(past_.links, window.end() - 1, walk, work_) >= 0;
 }
 
@@ -153,11 +154,13 @@ bool SeedFilter::walk_from(const Window& window, const SeedHit& hit, int span) n
             hit.allowance,
             static_cast<std::int16_t>(eighths(glance_burst)),
             hit.has_rhythm,
-            hit.may_slip};
+            hit.may_slip,
+            index_.is_thorough()};
   if (hit.has_rhythm && (span - hit.span < hit.quickest || span - hit.span > hit.slowest)) return true;
   if (hit.has_rhythm && hit.may_slip)
     walk.allowance = static_cast<std::int16_t>(walk.allowance - eighths(speed_cost(walk.stretch)));
-  const int transpose = static_cast<std::int8_t>(window.newest().pitch.number() - walk.steps[hit.step].pitch);
+  // The step's pitch is modulo 256.
+  const int transpose = (window.newest().pitch.number() - walk.steps[hit.step].pitch + 384) % 256 - 128;
   if (!allows(hit.transpose, transpose) || !walks_.glance(past_.links, window.end() - 1, walk, work_)) return true;
   walk.burst = static_cast<std::int16_t>(eighths(seed_burst));
   const int spent = walks_.weigh(past_.links, window.end() - 1, walk, work_);

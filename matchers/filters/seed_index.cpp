@@ -21,6 +21,11 @@ std::int8_t stretch_at(double tempo, int leeway) {
   return static_cast<std::int8_t>(std::clamp(leeway - levels_to_double * std::log2(tempo), -127.0, 127.0));
 }
 
+bool has_quick_note(const Phrase& phrase, int last) {
+  const auto gap = [&](int step) { return phrase.steps[step].onset() - phrase.steps[step - 1].onset(); };
+  return std::min(gap(last), gap(last - 1)) < 0.05 * phrase.options.tempo_range.fastest;
+}
+
 // Writes the notes before a seed into its cells, and returns what they score if all but one are found.
 int write_context(const Phrase& phrase, follow::Feel feel, int first, float span, std::span<std::uint8_t> cells) {
   constexpr auto& times = SeedContexts::times;
@@ -64,10 +69,12 @@ bool SeedIndex::Builder::add(const Phrase& phrase, std::uint32_t id) {
   const int earliest = std::max(static_cast<int>(std::ceil(seeds_from * static_cast<float>(phrase.last()))),
                                 phrase.last() + 1 - most_seed_steps);
   // A phrase that ends in very quick or slow notes is seeded from earlier ones.
-  for (int last = phrase.last(); last >= limits_.first_step && (last >= earliest || plain < 3); --last) {
+  for (int last = phrase.last(); last >= (limits_.is_thorough ? 2 : 3) && (last >= earliest || plain < 3); --last) {
     plain += add_seed(phrase, {last - 2, last - 1, last}) ? 1 : 0;
     // Two slips can spoil every run of three in a short phrase, so it also gets seeds that pass over a note.
-    if (phrase.may_slip && phrase.last() < short_steps && last >= 3) {
+    // So does one whose notes can run together at speed.
+    const bool may_blur = limits_.is_thorough && phrase.has_rhythm && last >= 3 && has_quick_note(phrase, last);
+    if (phrase.may_slip && (phrase.last() < short_steps || may_blur) && last >= 3) {
       add_seed(phrase, {last - 3, last - 1, last});
       add_seed(phrase, {last - 3, last - 2, last});
     }
@@ -127,6 +134,7 @@ bool SeedIndex::Builder::add_seed(const Phrase& phrase, std::array<int, 3> steps
 
 SeedIndex SeedIndex::Builder::build() {
   SeedIndex index;
+  index.is_thorough_ = limits_.is_thorough;
   if (seeds_.empty()) return index;
   index.starts_.assign(intervals * intervals * ratios + 1, 0);
   for (const Seed& seed : seeds_) ++index.starts_[seed.bucket + 1];

@@ -67,6 +67,7 @@ class SeedIndex {
     return std::clamp((first_gap - second_gap) >> 3, -widest_ratio, widest_ratio);
   }
 
+  [[nodiscard]] bool is_thorough() const noexcept { return is_thorough_; }
   [[nodiscard]] bool empty() const noexcept { return hits_.empty(); }
   // The positions of the seeds with these intervals and a ratio class from `low` to `high`.
   [[nodiscard]] std::pair<std::size_t, std::size_t> find(int first_interval, int second_interval, int low,
@@ -99,6 +100,7 @@ class SeedIndex {
     return shape * ratios + ratio + widest_ratio;
   }
 
+  bool is_thorough_ = false;
   std::vector<std::uint32_t> starts_;  // of each bucket
   std::vector<SeedHit> hits_;
   std::vector<SeedContexts> contexts_;

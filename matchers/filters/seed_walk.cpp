@@ -47,12 +47,12 @@ HWY_INLINE Wish wish_of(const Walk& walk, const Links& links, const Place& place
           1U << (static_cast<unsigned>(links.pitch - interval + 240) % 12)};
 }
 
-// Whether the walk has been nearly clean, and the link that it now needs is too wide or too quick to be among these.
+// Whether the link that the walk now needs is too wide or too quick to be among these, and it deserves the doubt.
 HWY_INLINE bool is_blind(const Walk& walk, const Place& place, const Wish& wish, int gone) {
   constexpr int shortest = 60;  // 53 ms
   constexpr int usual_stretch = 80;
   return (std::abs(wish.interval) > SeedLinks::widest_interval || (walk.has_rhythm && wish.level < shortest)) &&
-         place.spent <= 2 * (gone + 2) && std::abs(walk.stretch) < usual_stretch;
+         (walk.is_thorough || (place.spent <= 2 * (gone + 2) && std::abs(walk.stretch) < usual_stretch));
 }
 
 // Under a long note the other voices go on, and crowd out its link. So its key is sought by name, at about its time.

@@ -27,6 +27,7 @@ struct Walk {
   std::int16_t burst = 0;      // how far it may spend ahead of its share of each step
   bool has_rhythm = true;
   bool may_slip = true;
+  bool is_thorough = false;  // as in SeedLimits
 };
 
 // Each adds the steps that it takes to `work`.

@@ -15,7 +15,7 @@ constexpr std::array every_move{Move::step_up,   Move::leap_up,    Move::third_u
 
 // The moves with each third read as `up` or `down`.
 template <class Iterator>
-SuffixArray with_thirds_as(Move up, Move down, Iterator begin, Iterator end) {
+SuffixArray with_thirds_as(Move up, Move down, const Iterator& begin, const Iterator& end) {
   std::vector<std::uint8_t> text(end - begin);
   std::transform(begin, end, text.begin(), [&](Move move) {
     return static_cast<std::uint8_t>(move == Move::third_up ? up : move == Move::third_down ? down : move);

@@ -25,6 +25,7 @@ std::vector<Move> random_moves(Random& random, int size) {
   const int period = uniform_int(random, 1, size + 1);
   const int changes = uniform_int(random, 2, 100);
   std::vector<Move> moves;
+  moves.reserve(size);
   for (int at = 0; at < size; ++at) {
     moves.push_back(at < period || random() % changes == 0 ? alphabet[random() % alphabet.size()] : moves[at - period]);
   }

@@ -21,9 +21,10 @@ constexpr int most_work = 80'000;
 constexpr int unfiltered_work = 50'000;
 constexpr std::int64_t tracker_units = 8;  // to one of the filter's
 
-// A slip or two can spoil all the seeds of a short phrase. While there are few such, they are tracked at every note.
-bool has_weak_seeds(const Phrase& phrase) { return phrase.steps.size() < 8; }
-constexpr int most_weak_tracked = 12;
+// A slip or two can spoil all the seeds of a short phrase, and without rhythm other voices can. While there are few
+// such phrases, they are tracked at every note.
+bool has_weak_seeds(const Phrase& phrase) { return phrase.steps.size() < 8 || !phrase.has_rhythm; }
+constexpr int most_weak_tracked = 16;
 
 struct FollowMatcher final : Matcher {
   FollowMatcher(std::vector<Phrase> compiled, std::size_t pattern_count, CompileOptions compile_options)

@@ -138,6 +138,7 @@ TEST_CASE("identify: pieces that share a title or a group are one work") {
   const Library library = std::move(builder).finish();
   REQUIRE(Library::are_sound(library.tables()));
   std::vector<PieceId> works;
+  works.reserve(library.size());
   for (PieceId piece = 0; piece < library.size(); ++piece) works.push_back(library.work(piece));
   CHECK(works == std::vector<PieceId>{0, 0, 2, 0, 4, 5});
   CHECK(library.title(1) == "Jig");

@@ -11,6 +11,7 @@ namespace notecue::test {
 
 inline std::vector<Note> as_written(const Pattern& tune) {
   std::vector<Note> notes;
+  notes.reserve(tune.notes.size());
   for (const PatternNote& note : tune.notes) notes.push_back({note.onset, note.pitch});
   return notes;
 }

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <catch2/catch.hpp>
 #include <functional>
+#include <map>
 
 #include "matchers/identify/library_builder.hpp"
 #include "matchers/identify/published/absent_words.hpp"
@@ -123,6 +124,7 @@ TEST_CASE("alignments equal the whole table on every target", "[published]") {
     const std::vector<Symbols> melodies(texts.begin(), texts.end());
     for (const Extent extent : {Extent::global, Extent::local}) {
       std::vector<int> expected;
+      expected.reserve(texts.size());
       for (const Text& text : texts) expected.push_back(test::alignment_by_table(query, text, scoring, extent));
       if (extent == Extent::local && !texts.empty() && std::ranges::max(expected) > 255) ++overflows;
       test::for_each_target([&](const std::string& target) {

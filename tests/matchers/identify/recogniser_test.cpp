@@ -104,6 +104,7 @@ TEST_CASE("recogniser: scales and trills name nothing, though a piece has them")
   for (const std::vector<int>& figure :
        {std::vector{60}, {60, 62}, {48, 55, 52, 55}, {60, 62, 64, 65, 67, 65, 64, 62}}) {
     std::vector<Note> exercise;
+    exercise.reserve(150);
     for (int at = 0; at < 150; ++at) exercise.push_back({200ms * at, Pitch(figure[at % figure.size()])});
     LibraryBuilder builder;
     builder.add({"study"}, exercise);

@@ -115,6 +115,17 @@ TEST_CASE("among thousands of patterns, clean playings fire even straight after 
   }
 }
 
+TEST_CASE("a small show hears a dotted tune even when its short notes come as close as a chord's") {
+  Random random(12);
+  for (int round = 0; round < 20; ++round) {
+    Pattern tune = generated_tune(random, 16);
+    for (int at = 0; at < 16; ++at) tune.notes[at].onset = 400ms * (at / 2) + 310ms * (at % 2);
+    const auto notes = play(tune, {.tempo = 3, .unevenness = 0}, random);
+    CHECK(scan({tune}, notes) == scan({tune}, notes, {.filter = false}));
+    CHECK(scan({tune}, notes).size() == 1);
+  }
+}
+
 TEST_CASE("the filter sees past a long note while another voice runs on") {
   Random random(10);
   for (int round = 0; round < 20; ++round) {
