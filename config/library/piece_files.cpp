@@ -38,8 +38,8 @@ void gather_below(const std::filesystem::path& folder, Paths& files,
 }
 
 bool is_stock_stem(const std::string& stem) {
-  static constexpr std::array<std::string_view, 11> stock{
-      "take", "track", "recording", "performance", "untitled", "score", "song", "piece", "melody", "midi", "theme"};
+  static constexpr std::array<std::string_view, 12> stock{
+      "", "take", "track", "recording", "performance", "untitled", "score", "song", "piece", "melody", "midi", "theme"};
   return std::ranges::count(stock, lower_case(stem.substr(0, stem.find_last_not_of("0123456789 -_") + 1))) > 0;
 }
 

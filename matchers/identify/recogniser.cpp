@@ -165,7 +165,8 @@ class Recogniser::Listener {
   Turn decide() {
     const Evidence best = strongest([](PieceId) { return true; });
     const Evidence held = strongest([&](PieceId work) { return current_ && work == library_.work(current_->piece); });
-    const bool is_other = best.bits >= needed_bits_ && best.bits - held.bits >= lead_bits;
+    // While the named piece still fits, one that fits better is another take of it.
+    const bool is_other = best.bits >= needed_bits_ && held.bits < needed_bits_ && best.bits - held.bits >= lead_bits;
     level_notes_ = is_other ? level_notes_ + 1 : 0;
     if (is_other) {
       const double rival = rival_bits(best.piece);
