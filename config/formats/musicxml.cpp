@@ -128,8 +128,8 @@ class ScoreReader {
   }
 
   static std::string title_in(XmlNode root) {
-    const std::string work = title_of(content_of(root.child("work").child("work-title")));
-    const std::string movement = title_of(content_of(root.child("movement-title")));
+    std::string work = title_of(content_of(root.child("work").child("work-title")));
+    std::string movement = title_of(content_of(root.child("movement-title")));
     if (!work.empty() && !movement.empty() && work != movement) return title_of(work + ": " + movement);
     if (!work.empty() && work != "Untitled score") return work;
     if (!movement.empty()) return movement;

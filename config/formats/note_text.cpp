@@ -65,7 +65,16 @@ class StepReader {
 
   std::vector<Step> read() {
     std::vector<Step> steps;
-    for (auto token = take_token(); !token.empty(); token = take_token()) steps.push_back(read_step(token));
+    for (auto token = take_token(); !token.empty(); token = take_token()) {
+      // Keys that low are on no instrument, so after a name it is meant as the length.
+      const bool follows_name =
+          !steps.empty() && !steps.back().beats && steps.back().token.find_first_of("0123456789") > 0;
+      if (const int number = parse_number<int>(token).value_or(0); follows_name && number >= 1 && number <= 8) {
+        fail(token, "may be a duration or a very low note",
+             "A duration follows a colon, as in C4:2; write a note by its name");
+      }
+      steps.push_back(read_step(token));
+    }
     return steps;
   }
 
@@ -142,6 +151,8 @@ class StepReader {
       if (!step.pitches.empty()) fail(token, "is a note of free length", "Write a free pause after it: C4:1 r:?");
       step.free_pause = true;
     } else if (!tail.empty()) {
+      if (tail.ends_with('.'))
+        fail(token, "has a dotted duration", "Write its whole length: :3/2 for a dotted beat, :3/4 for half that");
       if (tail.starts_with(':')) step.beats = parse_beats(tail.substr(1));
       if (!step.beats && tail.find(',') != std::string_view::npos) {
         fail(token, "has no valid duration: its comma may be a decimal point or come before a note number",

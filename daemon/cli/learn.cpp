@@ -114,11 +114,16 @@ std::vector<Playing> playings_in_file(const InputConfig& input, const LearnOptio
   }
   playings.resize(std::min<std::size_t>(playings.size(), options.times > 0 ? options.times : most_playings));
   const auto is_short = [](const Playing& playing) { return playing.size() <= max_pattern_notes; };
-  if (options.times == 0 && recordings.size() == 1 && std::ranges::all_of(playings, is_short) &&
-      consensus_of(playings).kept.empty()) {
+  if (options.times > 0 || recordings.size() > 1 || !std::ranges::all_of(playings, is_short)) return playings;
+  // With the lone notes that a rest sets apart.
+  if (playings.size() == 1) return cut_at(std::chrono::hours(1));
+  const Consensus consensus = consensus_of(playings);
+  if (consensus.kept.empty() || 4 * consensus.disputed >= playings.front().size()) {
     log::info("The parts between the file's silences differ, so it is taken as one phrase with rests.");
     return cut_at(std::chrono::hours(1));
   }
+  log::info(fmt::format("Its silences cut the file into {}. For one phrase with rests, give a longer --pause.",
+                        count_of(playings.size(), "playing")));
   return playings;
 }
 
@@ -244,7 +249,7 @@ int learn_in_file(const std::filesystem::path& file, Lesson lesson, const LearnO
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(std::string("the pattern is saved, but the daemon did not reload: ") + error.what());
   }
-  log::info("The daemon has reloaded the show.");
+  log::info("The daemon has reloaded the show. Any sensitivity on trial is back as in the file.");
   return 0;
 }
 

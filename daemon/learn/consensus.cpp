@@ -169,6 +169,7 @@ void time_strokes(const Slots& slots, std::size_t model, Consensus& consensus) {
 Consensus consensus_of(std::span<const Playing> playings) {
   const std::size_t count = playings.size();
   std::vector<Slots> each;
+  each.reserve(count);
   for (std::size_t index = 0; index < count; ++index) each.push_back(slots_of(playings[index], index));
   std::vector pairs(count, std::vector<SlotPairs>(count, {0, 1, {}}));
   std::vector<double> typicality(count);

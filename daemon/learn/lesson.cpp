@@ -154,6 +154,13 @@ class Learner {
       wanted = std::min(1.0, std::round(wanted * 100) / 100);
       if (wanted > pattern().options.sensitivity) set({"sensitivity", fmt::format("{}", wanted)});
     }
+    const Tie& tie = show_.rule_of(id_).tie;
+    const auto is_shut_out = [&](const Note& note) {
+      return (tie.channels & channel_bit(note.channel)) == 0 || note.pitch < tie.lowest || note.pitch > tie.highest;
+    };
+    if (std::ranges::any_of(lesson_.playings[kept.front()], is_shut_out)) {
+      warnings_.emplace_back("the show's `channels` or `range` keep it from hearing what you played. Give it its own.");
+    }
     for (const std::size_t index : kept) {
       if (fires(pattern(), excerpt_of(index))) continue;
       warnings_.push_back(fmt::format("playing {} would not fire it. Play it more alike each time{}.", index + 1,

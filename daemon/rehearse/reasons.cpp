@@ -259,6 +259,7 @@ class Examiner {
 
   void check_pitches() {
     std::vector<std::string> faults;  // of each place
+    faults.reserve(places_.size());
     for (std::size_t place = 0; place < places_.size(); ++place) faults.push_back(mark_blemishes(place));
     for (std::size_t first = 0, last = 0; first < places_.size(); first = ++last) {
       if (faults[first].empty()) continue;

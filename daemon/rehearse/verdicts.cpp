@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "config/text.hpp"
+#include "matchers/trackers/follow/calibration.hpp"
 
 namespace notecue {
 namespace {
@@ -51,6 +52,11 @@ void suggest(Verdict& verdict, const Pattern& pattern, std::span<const double> u
     verdict.advice = fmt::format("Keep {} = {:g}{}.", dial.key, dial.value,
                                  hoped > dial.value ? ": with more, another pattern would fire it" : "");
   }
+  if (dial.key != "sensitivity" || verdict.suggested <= dial.value) return;
+  const double now = follow::chance_triggers_an_hour(pattern);
+  const double then = follow::chance_triggers_an_hour(with_dial_at(pattern, verdict.suggested));
+  if (then >= 0.5)
+    verdict.advice += fmt::format(" Other music may then fire it {:.1f} times an hour (now {:.1f}).", then, now);
 }
 
 }  // namespace

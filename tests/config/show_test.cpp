@@ -91,6 +91,8 @@ TEST_CASE("note text that could mean two things is refused, with the cause") {
       {"C4/2 D4", "A duration follows a colon"},
       {"C4:1,5 D4", "decimal point"},
       {"|: C4 D4 :|", "repeat sign"},
+      {"C4:1. D4:1/2", "dotted duration"},
+      {"C4 1 D4 2", "follows a colon"},
       {"C4 A9", "beyond MIDI's keys"},
   }));
   CHECK_THAT(error_of([&] { parse_note_text(row.first); }), Contains(row.second));

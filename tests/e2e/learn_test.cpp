@@ -81,6 +81,18 @@ TEST_CASE("learn: a file of three tries becomes a pattern that finds all three",
   CHECK_THAT(room.run({"learn", "rests", "-c", room.show, "--from", rests}), Contains("C4:1 C#4:8 Bb4:1 F4"));
 }
 
+TEST_CASE("learn: a file's long notes and rests lose it no note", "[learn]") {
+  const Classroom room;
+  const auto learnt = [&](const std::string& row) {
+    return Classroom::run({"learn", "x", "-c", room.show, "--dry-run", "--from",
+                           room.write("idea.tsv", "id\tpitches\tonsets\nx\t" + row)});
+  };
+  CHECK_THAT(learnt("60 62 64 65 67 72\t0 480 960 1440 1920 3840"), Contains("6 notes from 1 playing"));
+  CHECK_THAT(learnt("67 67 67 63 65 65 65 62\t0 240 480 720 3600 3840 4080 4320"), Contains("8 notes from 1 playing"));
+  room.write("show.toml", "[defaults]\nchannels = 2\n");
+  CHECK_THAT(learnt("60 62 64 65\t0 480 960 1440"), Contains("keep it from hearing"));
+}
+
 TEST_CASE("learn: from the show's input, while no daemon runs", "[learn]") {
   const Classroom room;
   room.write("show.toml", room.tables);

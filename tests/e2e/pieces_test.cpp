@@ -2,6 +2,7 @@
 
 #include <catch2/catch.hpp>
 #include <csignal>
+#include <span>
 #include <sstream>
 #include <thread>
 

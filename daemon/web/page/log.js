@@ -47,7 +47,7 @@ function show(event) {
   }
 }
 
-for (const kind of /** @type {const} */ (["match", "cue", "scene", "reload", "dropped", "near-miss"])) {
+for (const kind of /** @type {const} */ (["match", "cue", "scene", "reload", "dropped", "near-miss", "piece"])) {
   on(kind, (event) => show(/** @type {AnyEvent} */ (event)));
 }
 on("match", () => flash(get("#heard-name"), { color: colour("lit") }));
