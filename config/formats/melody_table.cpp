@@ -19,6 +19,9 @@ constexpr std::size_t most_title_lines = 20;
 enum Column : std::uint8_t { id, pitches, onsets, group, title };
 constexpr std::array<std::string_view, 5> column_names{"id", "pitches", "onsets", "group", "title"};
 
+constexpr std::size_t most_columns = 16'384;  // as in a spreadsheet
+constexpr std::ptrdiff_t most_row_notes = 10'000'000;
+
 using Cells = std::vector<std::string>;
 
 // A list that was typed with ", " or pasted with no-break spaces. A bare comma might be a decimal one, and stays.
@@ -40,7 +43,8 @@ class RowReader {
     if (text_.empty()) return false;
     line_ = next_line_++;
     for (bool more = true; more;) {
-      cells.push_back(take_cell());
+      // The rest of so long a row is passed over.
+      if (std::string cell = take_cell(); cells.size() <= most_columns) cells.push_back(std::move(cell));
       more = text_.starts_with(separator_);
       text_.remove_prefix(text_.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, text_.size()));
     }
@@ -107,6 +111,8 @@ class TableReader {
  public:
   TableReader(Header header, const std::string& file_name) : header_(std::move(header)), file_name_(file_name) {
     const Cells& names = header_.names;
+    if (names.size() > most_columns)
+      fail("a table may have at most " + count_of(most_columns, "column"), "Remove some");
     for (std::size_t at = 0; at < names.size(); ++at) {
       const auto* known = std::ranges::find(column_names, names[at]);
       if (known == column_names.end()) continue;
@@ -159,7 +165,10 @@ class TableReader {
     if (words.empty()) {
       fail("row " + in_quotes(row.name) + " has no pitches", "Put a tab between its columns, or remove it");
     }
-    row.notes.reserve(std::ranges::count(words, ' ') + 1);
+    std::ptrdiff_t count = 0;
+    for (std::string_view rest = words; count <= most_row_notes && !take_word(rest).empty();) ++count;
+    if (count > most_row_notes) fail("a row may have at most " + count_of(most_row_notes, "note"), "Split it");
+    row.notes.reserve(count);
     for (auto word = take_word(words); !word.empty(); word = take_word(words)) {
       const auto pitch = parse_pitch(word);
       if (!pitch) fail(in_quotes(word) + " is not a pitch", pitch_cure(word));

@@ -11,6 +11,8 @@ namespace notecue {
 namespace {
 
 constexpr std::size_t nowhere = std::string_view::npos;
+constexpr std::size_t most_midi_megabytes = 100;
+constexpr std::size_t most_midi_tracks = 65'535;  // which is all that the header can count
 constexpr std::size_t chunk_head = 8;
 constexpr std::string_view end_of_track{"\xFF\x2F\x00", 3};
 constexpr const char* export_again = "Export it again as a standard MIDI file";
@@ -29,9 +31,29 @@ std::size_t find_header(std::string_view bytes) {
 
 // What sequencers call a first track that nobody has named.
 bool is_stock_name(std::string_view name) {
-  static constexpr auto stock =
-      std::to_array<std::string_view>({"", "track", "untitled", "tempo", "tempo track", "conductor", "conductor track",
-                                       "control track", "master", "sequence", "seq", "new song", "midi", "piano"});
+  static constexpr auto stock = std::to_array<std::string_view>({"",
+                                                                 "track",
+                                                                 "untitled",
+                                                                 "tempo",
+                                                                 "tempo track",
+                                                                 "conductor",
+                                                                 "conductor track",
+                                                                 "control track",
+                                                                 "master",
+                                                                 "sequence",
+                                                                 "seq",
+                                                                 "new song",
+                                                                 "midi",
+                                                                 "piano",
+                                                                 "grand piano",
+                                                                 "acoustic piano",
+                                                                 "acoustic grand",
+                                                                 "acoustic grand piano",
+                                                                 "bright acoustic piano",
+                                                                 "electric piano",
+                                                                 "keyboard",
+                                                                 "instrument",
+                                                                 "melody"});
   return std::ranges::count(stock, lower_case(name.substr(0, name.find_last_not_of("0123456789 -_") + 1))) > 0;
 }
 
@@ -40,6 +62,10 @@ class Reader {
   Reader(std::string_view bytes, const std::string& name) : bytes_(bytes), name_(name) {}
 
   Sequence read(const Warn& warn) {
+    if (bytes_.size() > most_midi_megabytes << 20U) {
+      throw InputError(name_, "a MIDI file may have at most " + std::to_string(most_midi_megabytes) + " MB",
+                       "Split it");
+    }
     read_chunks(read_header());
     const std::size_t tracks = file_.head.track_names.size();
     if (tracks < promised_tracks_) {
@@ -120,6 +146,7 @@ class Reader {
     while (at != nowhere && at + chunk_head <= bytes_.size()) {
       const std::string_view kind = bytes_.substr(at, 4);
       if (kind == "MTrk") {
+        if (file_.head.track_names.size() == most_midi_tracks) return damage(at, "it has more than 65,535 tracks");
         at = read_track(at);
       } else if (kind == "MThd") {
         return damage(at, "a second MIDI file begins here, and is not read");

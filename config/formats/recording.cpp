@@ -72,7 +72,7 @@ void drop_sources_of_exports(std::vector<std::filesystem::path>& files) {
 
 }  // namespace
 
-void for_each_recording(const std::filesystem::path& file, const RecordingSink& sink, const Warn& warn) {
+void for_each_recording(const std::filesystem::path& file, const RecordingSink& sink, const Warn& warn) try {
   std::string bytes = read_file(file);
   const std::string place = printable(file.string());
   const RecordingSink name_and_sink = [&](Recording&& recording) {
@@ -95,6 +95,9 @@ void for_each_recording(const std::filesystem::path& file, const RecordingSink& 
     case NoteFormat::abc:
       return Tunebook(std::move(bytes), place).read_all(name_and_sink, warn);
   }
+} catch (const std::bad_alloc&) {
+  throw InputError(printable(file.string()), "there is not enough memory for it",
+                   "Split it, or allow the program more");
 }
 
 std::vector<Recording> read_recordings(const std::filesystem::path& file, const Warn& warn) {

@@ -12,6 +12,7 @@
 #include "config/show/read_library.hpp"
 #include "config/show/read_patterns.hpp"
 #include "config/show/read_rules.hpp"
+#include "config/show/show_limits.hpp"
 #include "config/text.hpp"
 
 namespace notecue {
@@ -43,6 +44,7 @@ Show read_show(const std::filesystem::path& file, const Document& document, cons
   const Value root = document.root();
   const std::filesystem::path folder = file.parent_path();
   check_top_level(root);
+  check_table_counts(root);
   Show show{.file = file,
             .inputs = read_inputs(root, folder),
             .patterns = {},
@@ -50,6 +52,7 @@ Show read_show(const std::filesystem::path& file, const Document& document, cons
             .server = read_server(root, folder, secrets)};
   show.middle_c = root.middle_c();
   read_patterns(root, overrides, warn, purpose, show);
+  check_ties(show);
   read_scenes(root, show);
   read_housekeeping(root, folder, show);
   read_library(root, folder, show);

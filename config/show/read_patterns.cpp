@@ -10,6 +10,7 @@
 #include "config/input_error.hpp"
 #include "config/show/pattern_files.hpp"
 #include "config/show/read_rules.hpp"
+#include "config/show/show_limits.hpp"
 #include "config/text.hpp"
 #include "matchers/core/tolerance.hpp"
 
@@ -23,6 +24,10 @@ class PatternList {
   explicit PatternList(Purpose purpose) : purpose_(purpose) {}
 
   void add(Pattern pattern, std::string name, const PatternSettings& settings, const std::string& place) {
+    if (patterns_.size() == most_patterns) {
+      throw InputError(place, "there may be at most " + count_of(most_patterns, "pattern"),
+                       "Choose fewer, or for whole pieces use `notecue index`");
+    }
     pattern.name = std::move(name);
     const bool written_across_channels = pattern.options.across_channels;
     pattern.options = settings.options;
@@ -101,7 +106,7 @@ class PatternReader {
  public:
   PatternReader(const std::filesystem::path& folder, const Overrides& overrides, const Warn& warn, Purpose purpose)
       : folder_(folder), overrides_(overrides), warn_(warn), files_(warn), list_(purpose) {
-    known_keys_.insert(known_keys_.end(), pattern_key_names().begin(), pattern_key_names().end());
+    std::ranges::copy(pattern_key_names(), std::back_inserter(known_keys_));
     known_keys_.emplace_back("middle_c");
     known_keys_.insert(known_keys_.end(), rule_keys.begin(), rule_keys.end());
   }

@@ -11,6 +11,7 @@
 #include "config/formats/pitch_name.hpp"
 #include "config/formats/read_file.hpp"
 #include "config/input_error.hpp"
+#include "config/show/show_limits.hpp"
 #include "config/text.hpp"
 
 namespace notecue {
@@ -113,8 +114,18 @@ Document Document::of_text(const std::filesystem::path& file, std::string text) 
   if (looks_like_midi(contents->text)) {
     throw InputError(contents->name, "this is a MIDI file", "Give a show file (TOML) here");
   }
+  if (contents->text.size() > most_show_megabytes << 20U) {
+    throw InputError(contents->name, fmt::format("a show file may have at most {} MB", most_show_megabytes),
+                     "Check that it is the right file, or move its patterns into a melody table");
+  }
   for (std::size_t at = 0; at < contents->text.size(); ++at) {
     if (contents->text[at] == '\n') contents->line_starts.push_back(at + 1);
+  }
+  if (const auto deep = find_deep_key(contents->text)) {
+    const auto line = std::ranges::upper_bound(contents->line_starts, *deep) - contents->line_starts.begin();
+    throw InputError(fmt::format("{}:{}", contents->name, line),
+                     fmt::format("a key may have at most {} parts", most_key_parts),
+                     "Put text in \"quotes\", or nest less deeply");
   }
   try {
     contents->root = toml::parse(contents->text);

@@ -14,6 +14,7 @@
 #include "daemon/cli/init.hpp"
 #include "daemon/inputs/port_choice.hpp"
 #include "daemon/outputs/event_json.hpp"
+#include "tests/e2e/shell.hpp"
 #include "tests/support/midi_bytes.hpp"
 #include "tests/support/paths.hpp"
 #include "tests/support/scratch.hpp"
@@ -25,11 +26,6 @@ using Catch::Contains;
 using Catch::StartsWith;
 using namespace std::chrono_literals;
 
-struct Outcome {
-  int status = 0;
-  std::string out, err;
-};
-
 // A theme of six notes, with a step of `step` milliseconds.
 void play_theme(std::vector<Strike>& strikes, int start, int transpose = 0, int step = 250, int channel = 1) {
   for (const auto& [steps, pitch] : {std::pair{0, 60}, {2, 67}, {3, 65}, {4, 63}, {6, 70}, {9, 62}}) {
@@ -37,8 +33,7 @@ void play_theme(std::vector<Strike>& strikes, int start, int transpose = 0, int 
   }
 }
 
-// A user's folder and shell.
-struct Desk : Scratch {
+struct Desk : Shell {
   Desk() {
     std::vector<Strike> theme, take;
     play_theme(theme, 0);
@@ -46,13 +41,6 @@ struct Desk : Scratch {
     play_theme(take, 10'000, -2, 200, 2);
     write("themes/theme.mid", midi_file_of({theme}));
     write("take.mid", midi_file_of({take}));
-  }
-
-  [[nodiscard]] Outcome run(const std::string& command) const {
-    const auto script = write("script", fmt::format("set -o pipefail; cd '{}'; PATH='{}':$PATH; exec >out 2>err\n{}\n",
-                                                    path().string(), program().parent_path().string(), command));
-    const int status = std::system(fmt::format("timeout 300 bash '{}'", script.string()).c_str());
-    return {WEXITSTATUS(status), read_file(path() / "out"), read_file(path() / "err")};
   }
 
   // The values of one key in the JSON lines of a command that must succeed.
