@@ -4,9 +4,6 @@ pkg_check_modules(libcurl REQUIRED libcurl)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/cli/main\\.cpp$")
-file(GLOB page CONFIGURE_DEPENDS web/page/*.html web/page/*.css web/page/*.js web/page/*.svg)
-add_custom_command(OUTPUT page_files.cpp DEPENDS web/embed.cmake ${page} VERBATIM COMMAND
-  ${CMAKE_COMMAND} "-DFILES=${page}" -DOUTPUT=page_files.cpp -P ${CMAKE_CURRENT_SOURCE_DIR}/web/embed.cmake)
 # More would double the time that Beast takes to compile, and no note waits for it.
 set_source_files_properties(web/web_server.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 add_library(notecue_daemon STATIC ${sources})
@@ -16,10 +13,23 @@ target_link_libraries(notecue_daemon PUBLIC notecue_config Boost::headers nlohma
 target_include_directories(notecue_daemon SYSTEM PRIVATE ${libcurl_INCLUDE_DIRS})
 target_link_libraries(notecue_daemon PRIVATE ${CMAKE_DL_LIBS})
 notecue_unite_folders(notecue_daemon)
-target_sources(notecue_daemon PRIVATE page_files.cpp)
+
+function(notecue_embed name folder)
+  file(GLOB files CONFIGURE_DEPENDS ${folder}/[a-z]*.*)
+  list(FILTER files INCLUDE REGEX "\\.(html|css|js|svg|toml|tsv)$")
+  set(script ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
+  add_custom_command(OUTPUT ${name}.cpp DEPENDS ${script} ${files} VERBATIM
+                     COMMAND ${CMAKE_COMMAND} -DNAME=${name} "-DFILES=${files}" -P ${script})
+  target_sources(notecue_daemon PRIVATE ${name}.cpp)
+endfunction()
+notecue_embed(page_file web/page)
+notecue_embed(demo_file ${PROJECT_SOURCE_DIR}/config/examples/demo)
 
 add_executable(notecue cli/main.cpp)
 target_link_libraries(notecue PRIVATE notecue_daemon CLI11::CLI11)
 # Or the first cue would wait for the loader to look up each function.
 target_link_options(notecue PRIVATE LINKER:-z,now)
-set_target_properties(notecue PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+# All of the code is kept in memory.
+target_link_options(notecue PRIVATE LINKER:--gc-sections,--as-needed)
+set_target_properties(notecue PROPERTIES UNITY_BUILD OFF RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+install(TARGETS notecue COMPONENT program)

@@ -8,6 +8,8 @@
 #include "daemon/control/pattern_list.hpp"
 #include "daemon/pieces/stage_pieces.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/residence.hpp"
+#include "daemon/system/service.hpp"
 #include "daemon/web/gate.hpp"
 #include "daemon/web/metrics.hpp"
 #include "matchers/identify/library.hpp"
@@ -63,7 +65,7 @@ void drop_patterns(Show& show) {
 
 LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
     : loop_(loop),
-      server_(loop, show.server.listen, show.file.string(), reports_),
+      server_(loop, show.server.listen, show.file.string(), reports_, service::take_sockets()),
       publisher_(
           options.json,
           [this](std::string_view line, std::string_view kind, std::uint64_t seq) {
@@ -98,6 +100,11 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
   stage_->engine->start(standing);
   matcher_.emplace(*stage_->engine, sender_, switchboard_, matcher_bell_, baton_, reports_);
 
+  if (const int error = lock_memory(); error != 0) {
+    reports_.info("locking memory was refused (" + error_text(error) +
+                  "), so it may be swapped out in a long silence; an unlimited memlock limit allows it");
+  }
+
   JsonLine ready;
   ready.text("version", NOTECUE_VERSION).add(outline_json(*stage_));
   const std::string* scene = script().scene_name(standing.scene);
@@ -108,10 +115,13 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
   tend_files();
   heartbeat_ = script().events.heartbeat;
   beat(heartbeat_series_);
+  service::ready(outline_text(*stage_));
+  if (const auto patience = service::watchdog()) prove_alive(*patience / 4);
 }
 
 void LiveShow::stop(Time patience) {
   stopped_ = true;
+  service::stopping();
   matcher_->stop();
   sender_.close(patience);
   attend();
@@ -185,6 +195,11 @@ void LiveShow::play(std::size_t input, const Note& note, const Done& done) {
                   }});
 }
 
+void LiveShow::on_reloading() {
+  service::reloading();
+  unlock_memory();
+}
+
 void LiveShow::install(std::unique_ptr<Stage>& fresh) {
   const Show& show = fresh->show;
   const auto plan = sender_.prepare(show, patience_for_new_outputs);
@@ -237,9 +252,16 @@ void LiveShow::on_reloaded(const std::string& error, const std::vector<std::stri
   for (InputChange& change : std::exchange(held_changes_, {})) {
     if (error.empty() || std::ranges::count(opened, change.source) == 0) publish(std::move(change));
   }
+  settle(error.empty() ? "" : "; the last reload failed: " + error);
+}
+
+void LiveShow::settle(const std::string& trouble) {
+  lock_memory();
+  service::ready(outline_text(*stage_) + trouble);
 }
 
 void LiveShow::on_left_alone() {
+  settle("");
   for (InputChange& change : std::exchange(held_changes_, {})) publish(std::move(change));
 }
 
@@ -412,6 +434,16 @@ void LiveShow::tend_files() {
   playing_log_.tend();
   state_file_.tend(monotonic_now());
   loop_.after(1s, [this] { tend_files(); });
+}
+
+// Only the matcher thread itself takes errands, so the watchdog hears nothing if that or this thread hangs.
+void LiveShow::prove_alive(Time interval) {
+  if (stopped_) return;
+  const auto then = [this, interval] {
+    service::alive();
+    loop_.after(interval, [this, interval] { prove_alive(interval); });
+  };
+  matcher_->post({[](Engine*& /*engine*/, Time /*now*/) {}, then});
 }
 
 // It goes by the matcher thread, so it stops if that does.

@@ -48,10 +48,13 @@ class LiveShow final : public Controls, Reloader::Host {
 
  private:
   [[nodiscard]] const Stage& stage() const override { return *stage_; }
+  void on_reloading() override;
   void install(std::unique_ptr<Stage>& fresh) override;
   void on_reloaded(const std::string& error, const std::vector<std::string>& opened) override;
   void on_left_alone() override;
 
+  // After a reload, whatever came of it.
+  void settle(const std::string& trouble);
   // Answers `done` if a command cannot be taken now.
   bool refuses(const Done& done) const;
   // Has the matcher thread obey the command, if there is one, and tell how things then stand.
@@ -70,6 +73,7 @@ class LiveShow final : public Controls, Reloader::Host {
   void publish(InputChange change);
   void publish_losses();
   void tend_files();
+  void prove_alive(Time interval);
   void beat(std::uint64_t series);
 
   // Each member may use those above it.

@@ -9,6 +9,7 @@
 #include "config/text.hpp"
 #include "daemon/cli/check.hpp"
 #include "daemon/cli/ctl.hpp"
+#include "daemon/cli/demo.hpp"
 #include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/identify.hpp"
 #include "daemon/cli/index.hpp"
@@ -187,6 +188,14 @@ void add_run(CommandLine& line) {
   flags.add_flag("--fresh", options.fresh, "Start from the beginning, also after a crash");
 }
 
+void add_demo(CommandLine& line) {
+  auto [flags, options] = line.add("demo", demo_command, "Play a 30-second demo that needs no instrument",
+                                   "Examples:\n"
+                                   "  notecue demo\n"
+                                   "  notecue demo --loop");
+  flags.add_flag("--loop", options.loop, "Play it again and again, for trying the monitor in a browser");
+}
+
 void add_init(CommandLine& line) {
   auto [flags, options] = line.add("init", init_command, "Write a first show for the MIDI ports that it finds",
                                    "It never replaces a file.\n"
@@ -319,6 +328,7 @@ void add_learn(CommandLine& line) {
 
 int run_program(int argc, char** argv) {
   CommandLine line;
+  add_demo(line);
   add_init(line);
   add_run(line);
   add_scan(line);
@@ -351,6 +361,9 @@ int main(int argc, char** argv) {
   } catch (const notecue::InputError& error) {
     notecue::log::error(error.what());
     return notecue::exit_bad_input;
+  } catch (const std::bad_alloc&) {
+    notecue::log::error("there is not enough memory. Use smaller files or fewer patterns, or allow it more.");
+    return notecue::exit_failed;
   } catch (const std::exception& error) {
     notecue::log::error(error.what());
     return notecue::exit_failed;

@@ -45,6 +45,7 @@ void limit_closing_time() {
 
 int run_command(const RunOptions& options) {
   fill_standard_descriptors();
+  keep_heap_compact();
   // Neither a reload asked for too early nor a file that has grown too large may end the show.
   std::signal(SIGHUP, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);

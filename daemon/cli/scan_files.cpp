@@ -83,8 +83,10 @@ void ScanReport::on_event(const ShowEvent& event) {
 
 void ScanReport::on_done(const Recording& recording, const InputConfig& /*input*/, const ScanTally& tally) {
   if (tally.overloads > 0) {
-    warn(fmt::format("{}: a limit on work dropped {}, so matches may be missing. Use fewer or stricter patterns.",
-                     printable(recording.name), count_of(tally.overloads, "candidate")));
+    warn(
+        fmt::format("{}: the bound on a note's work was reached {}, so the least likely matches may be missing. Use "
+                    "fewer or stricter patterns.",
+                    printable(recording.name), count_of(tally.overloads, "time")));
   }
   if (tally.struck > 0 && tally.heard == 0) {
     warn(fmt::format("{}: the note filter left out all {}. Channel 10 is heard only if an [[input]] lists it.",

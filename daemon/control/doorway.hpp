@@ -41,6 +41,15 @@ class Doorway {
                      fmt::format("Choose another `{}` in [server], or stop the program that uses this one", key_));
   }
 
+  // Takes over a socket that listens already, and returns its address. Its file, if it has one, is left alone.
+  Endpoint inherit(int descriptor) {
+    Endpoint own{{}, sizeof(sockaddr_storage)};
+    ::getsockname(descriptor, reinterpret_cast<sockaddr*>(&own.storage), &own.size);
+    acceptor_.assign({own.family(), 0}, descriptor);
+    accept();
+    return own;
+  }
+
   // Of size 0 if it has gone.
   static Endpoint peer_of(Socket& socket) noexcept {
     Endpoint peer{{}, sizeof(sockaddr_storage)};

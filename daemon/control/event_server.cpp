@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <netinet/tcp.h>
+#include <sys/un.h>
 
 #include <algorithm>
 #include <array>
@@ -55,6 +56,19 @@ void take_lines(Subscriber& subscriber, std::string_view bytes) {
   }
 }
 
+// Whether a socket that listens at `endpoint` has that path or port.
+bool takes(const Endpoint& endpoint, const SocketAddress& address) {
+  if (const auto* host = std::get_if<HostPort>(&address)) {
+    // IPv4 and IPv6 keep the port in the same place.
+    return endpoint.family() != AF_UNIX &&
+           ntohs(reinterpret_cast<const sockaddr_in*>(endpoint.get())->sin_port) == host->port;
+  }
+  std::error_code ignored;
+  return endpoint.family() == AF_UNIX &&
+         std::filesystem::weakly_canonical(reinterpret_cast<const sockaddr_un*>(endpoint.get())->sun_path, ignored) ==
+             std::filesystem::weakly_canonical(std::get<std::filesystem::path>(address), ignored);
+}
+
 // Those that are TCP's fail harmlessly on a Unix socket.
 void set_options(Protocol::socket& socket) {
   const auto set = [&](int level, int option, int value) {
@@ -71,10 +85,16 @@ void set_options(Protocol::socket& socket) {
 
 class EventServer::State {
  public:
-  State(EventLoop& loop, Reports& reports)
+  State(EventLoop& loop, Reports& reports, const std::vector<int>& inherited)
       : loop_(loop),
         reports_(reports),
-        doorway_(loop, reports, "listen", [this](Protocol::socket socket) { admit(std::move(socket)); }) {}
+        doorway_(loop, reports, "listen", [this](Protocol::socket socket) { admit(std::move(socket)); }) {
+    for (const int descriptor : inherited) {
+      Doorway& doorway = inherited_.emplace_back(loop, reports, "listen",
+                                                 [this](Protocol::socket socket) { admit(std::move(socket)); });
+      inherited_at_.push_back(doorway.inherit(descriptor));
+    }
+  }
 
   ~State() {
     for (const SubscriberPtr& subscriber : subscribers_) close(*subscriber);
@@ -83,7 +103,15 @@ class EventServer::State {
   void on_line(LineHandler handler) { handler_ = std::move(handler); }
 
   void move_to(const std::optional<SocketAddress>& address, const std::string& place) {
-    doorway_.move_to(address, place);
+    const auto takes_it = [&](const Endpoint& endpoint) { return address && takes(endpoint, *address); };
+    const auto inherited = std::ranges::find_if(inherited_at_, takes_it);
+    if (inherited == inherited_at_.end()) return doorway_.move_to(address, place);
+    doorway_.move_to(std::nullopt, place);
+    if (const auto* host = std::get_if<HostPort>(&*address);
+        host != nullptr && is_numeric(*host) && host->host != numeric_host(*inherited)) {
+      reports_.warn(fmt::format("the socket unit listens on {}, not on {}; change its ListenStream too",
+                                numeric_host(*inherited), host->host));
+    }
   }
 
   bool adopt(int descriptor, const std::string& origin, const Caller& caller) {
@@ -236,6 +264,8 @@ class EventServer::State {
   EventLoop& loop_;
   Reports& reports_;
   Doorway doorway_;
+  std::list<Doorway> inherited_;
+  std::vector<Endpoint> inherited_at_;
   LineHandler handler_;
   std::uint64_t last_seq_ = 0;
   std::list<SubscriberPtr> subscribers_;
@@ -243,8 +273,8 @@ class EventServer::State {
 };
 
 EventServer::EventServer(EventLoop& loop, const std::optional<SocketAddress>& address, const std::string& place,
-                         Reports& reports)
-    : state_(std::make_unique<State>(loop, reports)) {
+                         Reports& reports, const std::vector<int>& inherited)
+    : state_(std::make_unique<State>(loop, reports, inherited)) {
   move_to(address, place);
 }
 

@@ -20,8 +20,10 @@ class EventServer {
   // Must answer once, now or later. That connection's next line waits until then.
   using LineHandler = std::function<void(std::string_view line, Caller& caller, const Answer& answer)>;
 
-  // Without an address nothing listens. Throws InputError at `place` if it cannot listen.
-  EventServer(EventLoop& loop, const std::optional<SocketAddress>& address, const std::string& place, Reports& reports);
+  // Without an address nothing listens. Throws InputError at `place` if it cannot listen. The `inherited` sockets
+  // listen already, and are served too; an address that one of them has is not opened again.
+  EventServer(EventLoop& loop, const std::optional<SocketAddress>& address, const std::string& place, Reports& reports,
+              const std::vector<int>& inherited = {});
   ~EventServer();
 
   void on_line(LineHandler handler);

@@ -29,6 +29,7 @@ void Reloader::retire(std::unique_ptr<Stage> stage) {
 }
 
 void Reloader::begin() {
+  host_.on_reloading();
   served_ = std::exchange(waiting_, {});
   opened_.clear();
   error_.clear();

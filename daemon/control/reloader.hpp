@@ -14,6 +14,7 @@ class Reloader {
   class Host {
    public:
     [[nodiscard]] virtual const Stage& stage() const = 0;
+    virtual void on_reloading() = 0;
     // Either takes the stage and later calls Reloader::retire(), or throws and leaves it.
     virtual void install(std::unique_ptr<Stage>& fresh) = 0;
     // `error` is empty if it went well. If not, the inputs `opened` for it are closed again.

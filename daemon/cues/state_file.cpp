@@ -116,8 +116,10 @@ std::optional<Standing> StateFile::load(const Script& script) const {
   Stamp now = stamp_now();
   timex clock{};
   std::error_code ignored;
-  now.knows_date =
-      fs::exists("/sys/class/rtc/rtc0", ignored) || (::adjtimex(&clock) >= 0 && (clock.status & STA_UNSYNC) == 0);
+  // The system unit may not ask the kernel, but sees the mark that systemd's time service leaves.
+  now.knows_date = fs::exists("/sys/class/rtc/rtc0", ignored) ||
+                   fs::exists("/run/systemd/timesync/synchronized", ignored) ||
+                   (::adjtimex(&clock) >= 0 && (clock.status & STA_UNSYNC) == 0);
   std::string why_not;
   auto standing = read_state(text, script, now, within_, why_not);
   reports_.info(standing ? fmt::format("resuming from {}; `notecue ctl reset` starts over", path_.string())

@@ -10,6 +10,7 @@
 #include "config/input_error.hpp"
 #include "daemon/control/access.hpp"
 #include "daemon/inputs/osc_parser.hpp"
+#include "daemon/inputs/packet_clock.hpp"
 #include "daemon/inputs/reader.hpp"
 #include "daemon/outputs/osc_packet.hpp"
 #include "daemon/system/clock.hpp"
@@ -21,15 +22,13 @@ namespace {
 constexpr long most_commands_waiting = 128;
 
 // On the monotonic clock. A packet that has waited in the kernel, while this process was held up, is not news.
-Time arrival_of(const msghdr& header) noexcept {
+Time arrival_of(const msghdr& header, PacketClock& clock) noexcept {
   const Time now = monotonic_now();
   const cmsghdr* control = CMSG_FIRSTHDR(&header);
   if (control == nullptr || control->cmsg_level != SOL_SOCKET || control->cmsg_type != SCM_TIMESTAMP) return now;
   timeval stamp{};
   std::memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
-  // The kernel's stamp is a date, and that may have been set forward or back since.
-  const Time age = utc_now() - std::chrono::seconds(stamp.tv_sec) - Time(stamp.tv_usec);
-  return age > Time::zero() && age < std::chrono::minutes(10) ? now - age : now;
+  return now - clock.age(std::chrono::seconds(stamp.tv_sec) + Time(stamp.tv_usec), now, utc_now());
 }
 
 class UdpSocket final : public Readable {
@@ -78,7 +77,7 @@ class UdpSocket final : public Readable {
     const ssize_t size = ::recvmsg(socket_->get(), &header, 0);
     if (size < 0) return;
     sender_.size = header.msg_namelen;
-    arrival_ = std::max(arrival_, arrival_of(header));
+    arrival_ = std::max(arrival_, arrival_of(header, clock_));
     const Bytes packet = Bytes(buffer_).first(static_cast<std::size_t>(size));
     if (payload_ == UdpPayload::osc) {
       unreadable_->add(parse_osc(packet, arrival_, sink_, on_command_));
@@ -137,6 +136,7 @@ class UdpSocket final : public Readable {
   bool tried_;
   std::shared_ptr<Descriptor> socket_ = std::make_shared<Descriptor>();
   Endpoint sender_;
+  PacketClock clock_;
   Time arrival_ = monotonic_now();  // of the latest packet
   OnOscWords on_command_ = [this](const OscWords& command) { pass_on(command); };
   std::uint32_t drops_counted_ = 0;

@@ -1,12 +1,22 @@
 #include "daemon/system/residence.hpp"
 
 #include <link.h>
+#include <malloc.h>
 #include <sys/mman.h>
 
 #include <array>
+#include <cerrno>
 #include <span>
 
 namespace notecue {
+
+void keep_heap_compact() noexcept {
+#ifdef __GLIBC__
+  // Only the first arena can be trimmed in full, and left alone the threshold rises with every large block freed.
+  ::mallopt(M_ARENA_MAX, 1);
+  ::mallopt(M_MMAP_THRESHOLD, 128 << 10);
+#endif
+}
 
 void keep_code_resident() noexcept {
   const auto lock = [](dl_phdr_info* object, std::size_t /*size*/, void* /*data*/) {
@@ -18,6 +28,13 @@ void keep_code_resident() noexcept {
     return 1;  // the program comes first, and its libraries are mostly unused
   };
   ::dl_iterate_phdr(lock, nullptr);
+}
+
+int lock_memory() noexcept { return ::mlockall(MCL_CURRENT | MCL_ONFAULT) == 0 ? 0 : errno; }
+
+void unlock_memory() noexcept {
+  ::munlockall();
+  keep_code_resident();
 }
 
 [[gnu::noinline]] void touch_stack() noexcept {

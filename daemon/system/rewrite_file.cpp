@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <sys/xattr.h>
 
+#include <csignal>
 #include <cstdio>
 #include <optional>
 #include <thread>
@@ -43,6 +44,19 @@ Descriptor lock_folder(const std::filesystem::path& folder) {
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
   return lock;
+}
+
+// A writer that was killed leaves its draft behind. One that was kept on purpose has another name.
+void remove_stale_drafts(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    const std::string name = entry.path().filename();
+    std::string_view words = name;
+    if (take_word(words, "-") != ".notecue") continue;
+    const auto writer = parse_number<pid_t>(take_word(words, "-"));
+    const bool is_draft = writer && *writer > 0 && parse_number<std::int64_t>(take_word(words, "-"));
+    if (is_draft && ::kill(*writer, 0) != 0 && errno == ESRCH) ::unlink(entry.path().c_str());
+  }
 }
 
 // The next version of a file, beside it under a hidden name.
@@ -85,6 +99,7 @@ class FileDraft {
       // It was saved in the moment since the check. That version goes back, or failing that, stays on the disk.
       if (move(RENAME_EXCHANGE)) return false;
       file_ = Descriptor();
+      if (::rename(path_.c_str(), (path_ + ".kept").c_str()) == 0) path_ += ".kept";
       throw std::runtime_error(
           fmt::format("{}: another program saved it at the same moment. That version is in {}.", place_, path_));
     }
@@ -103,8 +118,10 @@ class FileDraft {
 
   void take_after(const struct stat& old) const {
     // Only root may give a file away, but through its group the owner can still reach it.
-    if (::fchown(file_.get(), old.st_uid, old.st_gid) != 0 && ::fchown(file_.get(), -1, old.st_gid) != 0 &&
-        (old.st_mode >> 3U & 7U) != (old.st_mode & 7U)) {
+    struct stat fresh {};
+    if (::fstat(file_.get(), &fresh) != 0) fail();
+    if (::fchown(file_.get(), old.st_uid, old.st_gid) != 0 && fresh.st_gid != old.st_gid &&
+        ::fchown(file_.get(), -1, old.st_gid) != 0 && (old.st_mode >> 3U & 7U) != (old.st_mode & 7U)) {
       throw InputError(place_, "the file would lose its group", "Run this as a member of that group");
     }
     // Access lists and security labels. One that may not be set is left to the folder's default.
@@ -115,7 +132,6 @@ class FileDraft {
       const ssize_t size = ::getxattr(target_.c_str(), &names[at], value.data(), value.size());
       if (size >= 0) ::fsetxattr(file_.get(), &names[at], value.data(), size, 0);
     }
-    struct stat fresh {};
     if (::fstat(file_.get(), &fresh) != 0) fail();
     if (fresh.st_mode != old.st_mode && ::fchmod(file_.get(), old.st_mode & 07777U) != 0) fail();
   }
@@ -136,6 +152,7 @@ void rewrite_file(const std::filesystem::path& file, const std::function<std::st
     throw InputError(place, "a pipe or device cannot be edited", "Keep the show in a file");
   }
   const Descriptor lock = lock_folder(target.parent_path());
+  remove_stale_drafts(target.parent_path());
   for (int tries = 0; tries < most_tries; ++tries) {
     const auto old = bytes_if_present(target);
     const std::string fresh = change(old.value_or(""));

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "daemon/web/page_files.hpp"
+#include "daemon/system/embedded.hpp"
 
 namespace notecue {
 namespace {

@@ -8,6 +8,7 @@
 #include "config/formats/recording.hpp"
 #include "daemon/system/network.hpp"
 #include "tests/e2e/live_harness.hpp"
+#include "tests/e2e/venue.hpp"
 #include "tests/support/paths.hpp"
 
 namespace notecue::test {
@@ -21,57 +22,6 @@ const std::string down = "[[pattern]]\nname = 'down'\nnotes = 'F#3 D#3 C#3 A#2'\
 const std::string two_acts = arpeggio + down +
                              "[[scene]]\nname = 'act 1'\n[[scene]]\nname = 'act 2'\npatterns = ['down']\nprogram = 2\n"
                              "[[cue]]\nname = 'overture'\non = 'up'\nonce = true\ngoto = 'act 2'\n";
-
-// A folder, a keyboard and the tables that connect a daemon to them.
-struct Venue {
-  Scratch scratch;
-  std::uint16_t port = free_port(SOCK_DGRAM);
-  UdpPeer keyboard;
-
-  [[nodiscard]] std::string tables(const std::string& scheme = "udp", const std::string& name = "keys") const {
-    return fmt::format("[server]\nlisten = 'unix:socket'\n[[input]]\nname = '{}'\nfrom = '{}://127.0.0.1:{}'\n", name,
-                       scheme, port);
-  }
-  void play(std::initializer_list<int> pitches, Time apart = 60ms) const {
-    for (const int pitch : pitches) {
-      std::this_thread::sleep_for(apart);
-      keyboard.send_to(port, note_on(pitch));
-    }
-  }
-  // Its output, or else its exit status and errors.
-  [[nodiscard]] std::string ctl(std::vector<std::string> words) const {
-    words.insert(words.begin(), {program(), "ctl", "-c", scratch.path() / "show.toml"});
-    Background ctl(words);
-    const int status = ctl.wait();
-    return status == 0 ? ctl.output() : std::to_string(status) + ' ' + ctl.errors();
-  }
-};
-
-class Client {
- public:
-  explicit Client(const SocketAddress& address) : socket_(connect_to(address)) {}
-  explicit Client(const Venue& venue) : Client(venue.scratch.path() / "socket") {}
-
-  // The reply to the last of the lines.
-  std::string ask(const std::string& lines) {
-    REQUIRE(write_all(socket_.get(), lines + '\n'));
-    replies_ += count_in(lines, "\n") + 1;
-    REQUIRE(hears("{\"reply\"", replies_));
-    return last_line_with(text, "{\"reply\"");
-  }
-  bool hears(const std::string& words, std::size_t times = 1) {
-    return eventually([&] {
-             return !read_available(socket_, text) || (text.ends_with('\n') && count_in(text, words) >= times);
-           }) &&
-           count_in(text, words) >= times;
-  }
-
-  std::string text;
-
- private:
-  Descriptor socket_;
-  std::size_t replies_ = 0;
-};
 
 TEST_CASE("Notes go to those who name them, and can be played by command") {
   const Venue venue;

@@ -1,0 +1,10 @@
+# cmake -DNAME=page_file -DFILES=a;b -P embed.cmake: writes page_file.cpp, which defines page_file() over those files.
+set(code "#include \"daemon/system/embedded.hpp\"\n\nstd::string_view notecue::${NAME}(std::string_view name) noexcept {\n")
+foreach(file IN LISTS FILES)
+  cmake_path(GET file FILENAME name)
+  file(SIZE ${file} size)
+  file(READ ${file} bytes HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
+  string(APPEND code "  if (name == \"${name}\") return {\"${bytes}\", ${size}};\n")
+endforeach()
+file(WRITE ${NAME}.cpp "${code}  return {};\n}\n")

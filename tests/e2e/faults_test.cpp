@@ -1,0 +1,161 @@
+#include <algorithm>
+#include <csignal>
+#include <list>
+
+#include "config/show/load_show.hpp"
+#include "tests/e2e/shell.hpp"
+#include "tests/e2e/venue.hpp"
+#include "tests/support/player.hpp"
+
+// What goes wrong in months on a small box. Nothing may be lost that is not reported.
+namespace notecue::test {
+namespace {
+
+using namespace std::chrono_literals;
+using Catch::Contains;
+
+std::size_t matches_of(Daemon& daemon, const std::string& source) {
+  return std::ranges::count(daemon.matches(), source, &Event::source);
+}
+
+TEST_CASE("A flood on one input costs another no match, and its own losses are reported") {
+  const Venue venue;
+  const std::uint16_t flooded = free_port(SOCK_DGRAM);
+  Daemon daemon(venue.scratch, venue.tables() + arpeggio +
+                                   fmt::format("[[input]]\nname = 'flood'\nfrom = 'udp://127.0.0.1:{}'\n", flooded));
+  std::string packet;
+  while (packet.size() < 60'000) packet += note_on(packet.size() % 2 == 0 ? 30 : 100);
+  for (int playing = 0; playing < 3; ++playing) {
+    for (const int pitch : {60, 64, 67, 72}) {
+      for (int burst = 0; burst < 5; ++burst) venue.keyboard.send_to(flooded, packet);
+      venue.play({pitch});
+    }
+  }
+  CHECK(eventually([&] { return matches_of(daemon, "keys") == 3; }));
+  CHECK(daemon.stop(SIGTERM) == 0);
+  const auto losses = events_in(daemon.output(), "dropped");
+  CHECK(std::ranges::count(losses, "flood", &Event::source) > 0);
+  CHECK(std::ranges::count(losses, "keys", &Event::source) == 0);
+}
+
+TEST_CASE("Of 200 subscribers, the stalled are dropped with a report and the others miss nothing") {
+  const Venue venue;
+  const std::string name(4000, 'x');  // so that few events fill a queue
+  Background daemon(
+      {program(), "run",
+       venue.scratch.write("show.toml",
+                           venue.tables() + fmt::format("[[pattern]]\nname = '{}'\nnotes = 'C4 E4'\n", name))});
+  REQUIRE(daemon.logs("ready"));
+  struct Reader {
+    Descriptor socket;
+    std::size_t matches = 0;
+    std::string text{};
+  };
+  std::list<Reader> readers, stalled;
+  for (int count = 0; count < 200; ++count)
+    (count % 10 == 0 ? stalled : readers).push_back({connect_to(venue.scratch.path() / "socket")});
+  Client desk(venue);
+  REQUIRE(eventually([&] { return count_in(desk.ask(R"({"command":"status"})"), R"("subscribers":201)") > 0; }));
+  desk.ask(R"({"command":"subscribe","events":[]})");
+  const auto has_caught_up = [&](Reader& reader, std::size_t fired) {
+    read_available(reader.socket, reader.text);
+    const std::size_t whole = reader.text.rfind('\n') + 1;
+    reader.matches += count_in(reader.text.substr(0, whole), R"({"event":"match")");
+    reader.text.erase(0, whole);
+    return reader.matches == fired;
+  };
+  for (std::size_t fired = 1; fired <= 240; ++fired) {
+    desk.ask(fmt::format(R"({{"command":"fire","pattern":"{}"}})", name));
+    daemon.output();
+    daemon.errors();
+    if (fired % 20 != 0) continue;
+    REQUIRE(eventually(
+        [&] { return std::ranges::all_of(readers, [&](Reader& reader) { return has_caught_up(reader, fired); }); }));
+  }
+  CHECK(daemon.logs("too slow to read", stalled.size()));
+  CHECK_THAT(desk.ask(R"({"command":"status"})"), Contains(R"("subscribers":181)"));
+}
+
+TEST_CASE("With the disk full, a save is refused, the file stays whole, and cues and reports go on") {
+  const Venue venue;
+  const std::string show = venue.tables() + arpeggio + "[record]\n#" + std::string(200, '-') + '\n';
+  Daemon daemon(venue.scratch, show, {"prlimit", "--fsize=100"});
+  CHECK_THAT(venue.ctl({"sensitivity", "up", "0.7", "--save"}), Contains("cannot be written") && Contains("unchanged"));
+  CHECK(read_file(venue.scratch.path() / "show.toml") == show);
+  venue.play({60, 64, 67, 72});
+  CHECK(daemon.matched(1));
+  CHECK(daemon.logs("dropped recording"));
+}
+
+TEST_CASE("kill -9 during saves leaves the old show or the new, and the next save clears up") {
+  const Venue venue;
+  const std::string show = venue.tables() + arpeggio + "sensitivity = 0.1\n#" + std::string(500'000, '-') + '\n';
+  Random random(1);
+  for (int round = 0; round < 8; ++round) {
+    Daemon daemon(venue.scratch, show);
+    std::string saves;
+    for (int count = 0; count < 60; ++count)
+      saves += fmt::format("{{\"command\":\"sensitivity\",\"pattern\":\"up\",\"value\":0.{},\"save\":true}}\n",
+                           2 + count % 8);
+    const Descriptor socket = connect_to(venue.scratch.path() / "socket");
+    REQUIRE(write_all(socket.get(), saves));
+    REQUIRE(daemon.logs("reloaded"));
+    std::this_thread::sleep_for(Time(uniform_int(random, 0, 40'000)));
+    CHECK(daemon.stop(SIGKILL) == 128 + SIGKILL);
+    CHECK(read_file(venue.scratch.path() / "show.toml").size() == show.size());
+    CHECK(load_show(venue.scratch.path() / "show.toml").patterns.at(0).options.sensitivity > 0.15);
+  }
+  Background ended({"true"});
+  ended.wait();
+  venue.scratch.write(fmt::format(".notecue-{}-1", ended.pid()), "half a show");
+  const Daemon daemon(venue.scratch, show);
+  CHECK_THAT(venue.ctl({"sensitivity", "up", "0.7", "--save"}), !Contains("error"));
+  for (const auto& entry : std::filesystem::directory_iterator(venue.scratch.path())) {
+    CHECK_THAT(entry.path().filename().string(), !Catch::StartsWith(".notecue-"));
+  }
+}
+
+TEST_CASE("The wall clock may jump either way in the middle of a phrase") {
+  if (is_sanitized) return;
+  const Venue venue;
+  const auto offset = venue.scratch.write("offset", "+0");
+  OscReceiver osc;
+  // faketime would run it as a child, so only its library is borrowed.
+  const std::string library = Shell().run("faketime now printenv LD_PRELOAD | tr -d '\\n'").out;
+  Daemon daemon(venue.scratch, venue.tables() + arpeggio + "cooldown = 0.1\n" + osc.output_table(),
+                {"env", "LD_PRELOAD=" + library, "FAKETIME_TIMESTAMP_FILE=" + offset.string(), "FAKETIME_NO_CACHE=1",
+                 "FAKETIME_DONT_FAKE_MONOTONIC=1"});
+  std::size_t played = 0;
+  for (const char* jump : {"+5m", "-2h", "+400d"}) {
+    venue.play({60, 64});
+    std::filesystem::rename(venue.scratch.write("next", jump), offset);
+    venue.play({67, 72});
+    REQUIRE(daemon.matched(++played));
+  }
+  CHECK(eventually([&] { return osc.matches().size() == played; }));
+  const auto year_of = [](const std::string& line) { return std::stoi(line.substr(line.find("\"utc\":") + 7)); };
+  CHECK(year_of(last_line_with(daemon.output(), "\"match\"")) > year_of(daemon.output()));
+  const std::vector<Event> matches = daemon.matches();
+  CHECK(std::ranges::is_sorted(matches, {}, &Event::at));
+  CHECK(matches.back().at < 60);
+  CHECK(events_in(daemon.output(), "dropped").empty());
+}
+
+TEST_CASE("With no descriptors left, cues go on, a reload fails aloud, and all is well once some are free") {
+  if (is_sanitized) return;  // they open files to check a pointer
+  const Venue venue;
+  OscReceiver osc;
+  Daemon daemon(venue.scratch, venue.tables() + arpeggio + osc.output_table(), {"prlimit", "--nofile=40"});
+  std::list<Descriptor> crowd;
+  while (crowd.size() < 60) crowd.push_back(connect_to(venue.scratch.path() / "socket"));
+  REQUIRE(daemon.logs("cannot accept subscribers"));
+  daemon.signal(SIGHUP);
+  CHECK(daemon.logs("not reloaded, so the old show goes on"));
+  venue.play({60, 64, 67, 72});
+  CHECK(eventually([&] { return osc.matches().size() == 1; }));
+  crowd.clear();
+  CHECK(eventually([&] { return count_in(venue.ctl({"--json", "reload"}), R"("ok":true)") > 0; }));
+}
+
+}  // namespace
+}  // namespace notecue::test
