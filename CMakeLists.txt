@@ -6,24 +6,28 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 
 option(NOTECUE_WERROR "Treat warnings as errors" OFF)
+option(NOTECUE_PROGRAM "Build the program, and not only the library notecue::matchers" ${PROJECT_IS_TOP_LEVEL})
 option(NOTECUE_TESTS "Offer the tests and benchmarks as targets" ${PROJECT_IS_TOP_LEVEL})
 set(NOTECUE_SANITIZE "" CACHE STRING "A value for -fsanitize=, such as address,undefined or thread")
 
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${NOTECUE_WERROR}>:-Werror>)
+add_compile_options(-ffunction-sections -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${NOTECUE_WERROR}>:-Werror>)
 if(NOTECUE_SANITIZE)
   # GCC warns that the thread sanitizer does not model the fences in concurrentqueue and Asio.
   add_compile_options(-fsanitize=${NOTECUE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer
                       $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
+  # These are slow to compile, and the address sanitizer sees nearly all that they would.
+  add_compile_options(-fno-sanitize=null,alignment,vptr,pointer-overflow,object-size)
   add_link_options(-fsanitize=${NOTECUE_SANITIZE})
 endif()
 
-# With CMAKE_UNITY_BUILD, as in the sanitizer presets, each folder of a library is one unit, so its headers are read once.
+# With CMAKE_UNITY_BUILD, as in the sanitizer, lint and package presets, each folder of a library is one unit, so its headers are read once.
 # The release build keeps the files apart, and is the one to show a missing include or a shadowed name.
 function(notecue_unite_folders target)
   if(NOT CMAKE_UNITY_BUILD)
     return()
   endif()
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP
+                        UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
   target_compile_options(${target} PRIVATE -Wno-shadow $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
@@ -38,24 +42,35 @@ function(notecue_unite_folders target)
   endforeach()
 endfunction()
 
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+
+include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
-find_package(Threads REQUIRED)
-find_package(Boost 1.81 REQUIRED)
-find_package(CLI11 REQUIRED)
-find_package(fmt REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   # Highway 1.0 takes a processor without AES, such as a Raspberry Pi 4's, for one without NEON. Every arm64 has NEON,
   # so that is compiled in and nothing is detected.
-  set_property(TARGET hwy::hwy APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS HWY_COMPILE_ONLY_STATIC)
+  add_compile_definitions(HWY_COMPILE_ONLY_STATIC)
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 endif()
+add_subdirectory(matchers)
+if(NOT NOTECUE_PROGRAM)
+  return()
+endif()
+
+find_package(Threads REQUIRED)
+find_package(Boost 1.81 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
-add_subdirectory(matchers)
 add_subdirectory(config)
 add_subdirectory(daemon)
+add_subdirectory(systemd)
 if(NOTECUE_TESTS)
   enable_testing()
   add_subdirectory(tests EXCLUDE_FROM_ALL)

@@ -17,6 +17,7 @@ add_library(test_main OBJECT support/main.cpp support/allocations.cpp)
 target_link_libraries(test_main PUBLIC Catch2::Catch2 test_support)
 # Optimising the test cases takes longer than running them.
 target_compile_options(test_main PUBLIC -O0)
+set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 
 add_custom_target(tests)
 
@@ -50,7 +51,22 @@ endfunction()
 notecue_suite(matchers LINK hwy::hwy)
 notecue_suite(config LINK notecue_config)
 
-notecue_suite(daemon LINK notecue_daemon LABELS threads)
+add_library(fuzzed_parsers STATIC fuzz/parsers.cpp)
+target_link_libraries(fuzzed_parsers PUBLIC notecue_daemon test_support PRIVATE PkgConfig::xxhash)
+if(CMAKE_CXX_FLAGS_DEBUG MATCHES fuzzer)
+  add_executable(fuzz fuzz/main.cpp)
+  target_link_libraries(fuzz PRIVATE fuzzed_parsers)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+  set_target_properties(fuzz PROPERTIES OUTPUT_NAME notecue_fuzz)
+else()
+  # So that it is linted.
+  add_library(fuzz_main OBJECT fuzz/main.cpp)
+  target_link_libraries(fuzz_main PRIVATE fuzzed_parsers)
+endif()
+add_library(consumer OBJECT consumer/main.cpp)
+target_link_libraries(consumer PRIVATE notecue::matchers)
+
+notecue_suite(daemon LINK notecue_daemon fuzzed_parsers LABELS threads)
 
 notecue_suite(e2e BY_FILE LINK notecue_daemon LABELS threads)
 add_dependencies(e2e_tests notecue)

@@ -65,14 +65,16 @@ double weigh_show(std::size_t count, bool with_cues, double most_megabytes) {
   return to_start;
 }
 
-// Eight inputs loop a file as fast as the daemon can take it, while it records, sends and has a subscriber.
-void soak(const std::vector<Pattern>& patterns) {
-  constexpr std::int64_t notes = 10'000'000;
+// Eight inputs loop a file as fast as the daemon can take it, while it records, sends and has a subscriber. One has the
+// `follow` patterns, and to save time the others have one of `edit`.
+bool soak(const std::vector<Pattern>& patterns, std::int64_t notes) {
   const test::Scratch scratch;
   const std::string take = scratch.write("take.mid", Recital(1, 180s, patterns).midi_file());
   const test::UdpPeer peer;
   std::string text = loopback_tables(test::free_port(SOCK_DGRAM), peer.port()) + server_table +
-                     "[record]\nmax_megabytes = 20\n" + pattern_tables(patterns);
+                     "[record]\nmax_megabytes = 20\n[defaults]\ninput = 'file 0'\n" + pattern_tables(patterns) +
+                     "[[pattern]]\nname = 'run'\nnotes = 'C4 D4 E4 F4'\nmodel = 'edit'\ninput = ['file 1', 'file 2', "
+                     "'file 3', 'file 4', 'file 5', 'file 6', 'file 7']\n";
   for (int input = 0; input < 8; ++input) {
     text += fmt::format("[[input]]\nname = 'file {}'\nfrom = 'file:{}'\nloop = true\nspeed = 10000\n", input, take);
   }
@@ -88,15 +90,16 @@ void soak(const std::vector<Pattern>& patterns) {
     }
     return megabytes(show);
   };
-  fmt::print("\nMB after each million notes:");
+  fmt::print("\nMB after each {} notes:", notes / 10);
   std::vector<double> sizes;
   for (std::int64_t count = notes / 10; count <= notes; count += notes / 10) {
     fmt::print(" {:.2f}", sizes.emplace_back(megabytes_after(count)));
   }
   fmt::print("\n{}", show.control("status"));
   const double growth = sizes.back() - sizes.front();
-  add_row({"Resident memory, from 1 to 10 million notes", fmt::format("{:+.2f} MB", growth), "", "",
-           "flat (under 0.5 MB more)", met_if(growth < 0.5)});
+  add_row({fmt::format("Resident memory, from {} to {} million notes", notes / 10'000'000, notes / 1'000'000),
+           fmt::format("{:+.2f} MB", growth), "", "", "flat (under 0.5 MB more)", met_if(growth < 0.5)});
+  return growth < 0.5;
 }
 
 void measure_memory() {
@@ -116,7 +119,7 @@ void measure_memory() {
   std::this_thread::sleep_for(200ms);
   const double used_before = idle.processor_seconds();
   const double sleeps_before = idle.sleeps();
-  const double seconds = wall_seconds([&] { soak(patterns); });
+  const double seconds = wall_seconds([&] { soak(patterns, 10'000'000); });
   const double percent = 100 * (idle.processor_seconds() - used_before) / seconds;
   add_row({"Idle",
            fmt::format("{}% of a core, {} wake-ups a second", figure(percent),
@@ -125,6 +128,13 @@ void measure_memory() {
 }
 
 const Registration memory_benchmark("memory", "the running program's memory, and its cost when idle", measure_memory);
+
+// `./run test --full` relies on its exit status.
+void soak_long() {
+  if (!soak(phrases(10, 16), 100'000'000)) throw std::runtime_error("the daemon's memory grew");
+}
+const Registration soak_benchmark("soak", "100 million notes through the running program", soak_long,
+                                  Registration::by_name);
 
 }  // namespace
 }  // namespace notecue::bench

@@ -1,0 +1,22 @@
+# Installs the files that name paths. The prefix may be given as late as `cmake --install --prefix`.
+cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_PREFIX OUTPUT_VARIABLE prefix)
+set(etc ${prefix}/etc)
+if(prefix STREQUAL "/usr")
+  set(etc /etc)
+endif()
+
+function(install_with_paths source target)
+  file(READ ${from}/${source} text)
+  string(REPLACE "/usr/" "${prefix}/" text "${text}")
+  string(REGEX REPLACE "([ =])/etc/notecue" "\\1${etc}/notecue" text "${text}")
+  message(STATUS "Installing: $ENV{DESTDIR}${target}")
+  file(WRITE "$ENV{DESTDIR}${target}" "${text}")
+endfunction()
+
+foreach(unit notecue.service notecue.socket)
+  install_with_paths(${unit} "${prefix}/lib/systemd/system/${unit}")
+  install_with_paths(user/${unit} "${prefix}/lib/systemd/user/${unit}")
+endforeach()
+if(NOT EXISTS "$ENV{DESTDIR}${etc}/notecue/show.toml")
+  install_with_paths(show.toml "${etc}/notecue/show.toml")
+endif()

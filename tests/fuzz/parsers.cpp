@@ -1,0 +1,264 @@
+#include "tests/fuzz/parsers.hpp"
+
+#include <xxhash.h>
+
+#include <cstring>
+#include <nlohmann/json.hpp>
+
+#include "config/formats/melody_table.hpp"
+#include "config/formats/midi_file.hpp"
+#include "config/formats/move_text.hpp"
+#include "config/formats/musicxml.hpp"
+#include "config/formats/note_text.hpp"
+#include "config/formats/read_file.hpp"
+#include "config/formats/tunebook.hpp"
+#include "config/input_error.hpp"
+#include "config/library/library_file.hpp"
+#include "config/show/load_show.hpp"
+#include "daemon/control/commands.hpp"
+#include "daemon/control/pattern_list.hpp"
+#include "daemon/cues/saved_state.hpp"
+#include "daemon/inputs/osc_parser.hpp"
+#include "matchers/identify/library_builder.hpp"
+#include "matchers/identify/method.hpp"
+#include "tests/support/matching.hpp"
+#include "tests/support/midi_bytes.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace notecue::test {
+namespace {
+
+using namespace std::chrono_literals;
+using namespace std::string_literals;
+
+constexpr const char* sample_notes = "G4:1/2 g4:1 G♭4:0.5 | r:? [C4 E4, G4]:2 r:1 63 Bb3:1/3";
+const std::string sample_show = R"(version = 1
+[[input]]
+name = "keys"
+from = "udp://127.0.0.1:5006"
+range = ["C2", 96]
+[[pattern]]
+name = "up"
+notes = "C4:1 E4 G4 C5 A4 F#4 D4 G4"
+group = "g"
+[[pattern]]
+name = "down"
+notes = "C5 G4 E4 C4"
+model = "edit"
+k = 1
+[[scene]]
+name = "one"
+patterns = ["up"]
+[[output]]
+name = "osc"
+to = "osc.udp://[::1]:9000"
+[[output]]
+name = "web"
+to = "http://user:word@localhost:80/a?b={pattern}"
+[[output]]
+name = "desk"
+to = "midi:desk"
+[[cue]]
+on = "up"
+once = true
+send = [{ output = "osc", address = "/a/{pattern}", args = ["{velocity | map 30 110 0 1}", "{tempo * 120}"] },
+        { output = "web", body = '{"a": "{scene}"}' }, { output = "desk", msc = "go", cue = "1.5" }]
+)";
+
+void require(bool holds, const char* what) {
+  if (!holds) throw std::logic_error(what);
+}
+
+Bytes bytes_of(std::string_view text) { return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()}; }
+
+struct MessageCheck final : MessageSink {
+  void on_message(const MidiMessage& message) noexcept override {
+    if (message.status < 0x80 || message.status >= 0xF0 || message.first > 127 || message.second > 127) std::abort();
+  }
+};
+
+// The notes are in order, and every model can hear them.
+void hear(const Recording& recording) {
+  static const auto set = [] {
+    std::vector<Pattern> patterns;
+    for (const Model model : {Model::follow, Model::edit, Model::time_scaled}) {
+      patterns.emplace_back(parse_note_text("C4:1 E4 G4 C5 A4 F#4 D4 G4")).options.model = model;
+    }
+    return PatternSet::compile(patterns);
+  }();
+  require(std::ranges::is_sorted(recording.notes, {}, &Note::time), "the notes are out of order");
+  scan(set, std::span(recording.notes).first(std::min<std::size_t>(recording.notes.size(), 40)));
+}
+
+void read_notes(std::string_view text) {
+  const Pattern pattern = parse_note_text(text);
+  if (fault_of(pattern) || pattern.notes.size() > 24) return;
+  std::vector<Note> played;
+  played.reserve(pattern.notes.size());
+  for (const PatternNote& note : pattern.notes) played.push_back({note.onset, note.pitch});
+  scan({pattern}, played);
+}
+
+void read_show(std::string_view text) {
+  // Such a show would read any file that it happens to name.
+  if (text.find("file") != std::string_view::npos || text.find("path") != std::string_view::npos) return;
+  const Script script(show_of_text("show.toml", decode_text(std::string(text))));
+}
+
+struct Obedient final : Controls {
+  [[nodiscard]] const Script& script() const override { return compiled; }
+  [[nodiscard]] const std::string& token() const override { return secret; }
+  [[nodiscard]] Time uptime() const override { return 10s; }
+  void obey(const Command& /*command*/, const Done& done) override { done({}, ""); }
+  void reload(const Done& done) override { done({}, ""); }
+  void edit(Edit /*edit*/, const Done& done) override { done({}, ""); }
+  void status(const Done& done) override { done({}, ""); }
+  void history(const Done& done) override { done({}, ""); }
+  void play(std::size_t /*input*/, const Note& /*note*/, const Done& done) override { done({}, ""); }
+  void patterns(const std::string& find, const Done& done) override {
+    done(PatternList(compiled, Standing(compiled), find).json, "");
+  }
+
+  Script compiled{show_of_text("show.toml", sample_show)};
+  std::string secret = "word";
+};
+
+Obedient& controls() {
+  static Obedient only;
+  return only;
+}
+
+void read_command(std::string_view line) {
+  Caller caller{line.size() % 4 != 0};
+  int answers = 0;
+  take_command(line, caller, controls(),
+               [&](std::string_view json) { answers += nlohmann::json::accept(json) ? 1 : 2; });
+  require(answers == 1, "a command must get one answer, in JSON");
+}
+
+void read_osc(std::string_view packet) {
+  MessageCheck check;
+  parse_osc(bytes_of(packet), {}, check, [](const OscWords& command) {
+    const auto words = std::span(command.words).first(command.count);
+    take_command({std::string(command.verb), {words.begin(), words.end()}, true, [](std::string_view) {}}, controls());
+  });
+}
+
+const Stamp sample_stamp{400'000h, "boot", 100s};
+
+std::string sample_state() {
+  Standing standing(controls().compiled);
+  standing.muted[0] = 1;
+  return state_text(state_lines(controls().compiled, standing), sample_stamp);
+}
+
+void read_saved_state(std::string_view text) {
+  std::string why_not;
+  read_state(text, controls().compiled, sample_stamp, 1h, why_not);
+}
+
+const Scratch& folder() {
+  static const Scratch only;
+  return only;
+}
+
+std::vector<Note> sample_tune(int step) {
+  std::vector<Note> notes;
+  while (notes.size() < 20)
+    notes.push_back({300ms * std::ssize(notes), Pitch(55 + static_cast<int>(notes.size()) * step % 13)});
+  return notes;
+}
+
+std::string sample_library() {
+  identify::LibraryBuilder builder;
+  builder.add({"one", "title", "group"}, sample_tune(5));
+  builder.add({"two"}, sample_tune(3));
+  write_library(std::move(builder).finish(), folder().path() / "sample");
+  return read_file(folder().path() / "sample");
+}
+
+// The checksum is put right, or it would turn every change away before the checks that matter.
+std::string with_checksum(std::string bytes) {
+  constexpr std::size_t counts_at = 20, checksum_at = 48, header = 56;
+  constexpr std::array<std::size_t, 7> row_sizes{
+      sizeof(identify::Library::PieceRow), sizeof(identify::Library::LineRow), 4, 4, 1, 1, 1};
+  if (bytes.size() < header) return bytes;
+  std::array<std::uint32_t, row_sizes.size()> rows{};
+  std::memcpy(rows.data(), &bytes[counts_at], sizeof rows);
+  std::uint64_t sum = 1;
+  for (std::size_t table = 0, at = header; table < rows.size(); at += rows[table] * row_sizes[table], ++table) {
+    if (rows[table] * row_sizes[table] > bytes.size() - at) return bytes;
+    sum = XXH3_64bits_withSeed(&bytes[at], rows[table] * row_sizes[table], sum);
+  }
+  std::memcpy(&bytes[checksum_at], &sum, sizeof sum);
+  return bytes;
+}
+
+void read_library(std::string_view bytes) {
+  const auto library = open_library(folder().write("library", with_checksum(std::string(bytes))), Residence::copied);
+  const identify::Query query(sample_tune(5));
+  for (const identify::MethodEntry& method : identify::methods()) {
+    for (const identify::Result& result : method.make(library, identify::Intervals::chromatic)->rank(query, 2)) {
+      const std::string names =
+          std::string(library.id(result.piece)).append(library.title(result.piece)).append(library.group(result.piece));
+      require(names.size() <= 2 * bytes.size() && result.score >= 0 && result.score <= 1, "a result is out of range");
+    }
+  }
+}
+
+constexpr const char* sample_score =
+    R"(<?xml version="1.0"?><score-partwise><part-list><score-part id="P"><part-name>Horn</part-name>
+</score-part></part-list><part id="P"><measure number="0" implicit="yes"><attributes><divisions>2</divisions><time>
+<beats>3</beats><beat-type>4</beat-type></time><transpose><chromatic>-7</chromatic></transpose></attributes>
+<direction><sound tempo="90" segno="s"/></direction><note><grace/><pitch><step>D</step><octave>4</octave></pitch></note>
+<note><pitch><step>C</step><alter>1</alter><octave>4</octave></pitch><duration>2</duration><tie type="start"/>
+<voice>1</voice></note></measure><measure number="1"><barline><ending number="1,2" type="start"/></barline>
+<note><rest/><duration>4</duration></note><backup><duration>2</duration></backup><forward><duration>1</duration></forward>
+<note><chord/><pitch><step>E</step><octave>5</octave></pitch><duration>1</duration><staff>2</staff></note>
+<barline><repeat direction="backward" times="3"/></barline><sound dalsegno="s"/></measure></part></score-partwise>)";
+
+}  // namespace
+
+std::span<const FuzzedParser> fuzzed_parsers() {
+  using Text = std::string_view;
+  static const std::vector<FuzzedParser> all{
+      {"midi-bytes",
+       [](Text bytes) {
+         MessageCheck check;
+         MidiParser().parse(bytes_of(bytes), {}, check);
+       },
+       {from_hex("90 3C F8 64 3E 00 F0 7E F7 C0 01 B0 40 7F")}},
+      {"osc",
+       read_osc,
+       {"/note\0\0\0,if\0\0\0\0\x3C\x3F\0\0\0"s,
+        "#bundle\0\0\0\0\0\0\0\0\1\0\0\0\x18/notecue/fire\0\0\0,s\0\0up\0\0"s}},
+      {"midi-file",
+       [](Text bytes) { hear(parse_midi_file(bytes, "file")); },
+       {midi_file_of({{{0, 60}, {500, 64}, {1000, 67}}, {{0, 48}}}),
+        midi_header(0, 1, 480) +
+            midi_track("00 FF 58 04 03 02 18 08 00 FF 51 03 07 A1 20 00 B0 40 7F 10 90 3C 64 81 10 3C 00")}},
+      {"note-text", read_notes, {sample_notes, "C4:1 D4 E4 F4 G4:2 A4:1/4 B4 C5 D5 G3"}},
+      {"symbols", [](Text text) { parse_moves(text, "symbols"); }, {"s -s l -l u * #"}},
+      {"table",
+       [](Text text) { parse_melody_table(decode_text(std::string(text)), "table", hear); },
+       {"id\tpitches\tonsets\tgroup\na\t60 62 C4\t0 480 720.5\tg\n",
+        "Tunes\r\n\"id\";\"pitches\"\r\n\"a \"\"b\"\"\";60, 62\r\n"}},
+      {"musicxml", [](Text text) { hear(parse_musicxml(text, "score")); }, {sample_score}},
+      {"tunebook",
+       [](Text text) { const Tunebook book(std::string(text), "book"); },
+       {"%abc\nL:1/8\n\nX:1\nT:A tune\nM:6/8\nV:1\nK:G\n|:GAG {a}\"G\"B-B[V:2]d:|\n\nX:2\nT:A tune\nK:D\nDEF|\n"}},
+      {"show", read_show, {sample_show}},
+      {"control",
+       read_command,
+       {R"({"command":"fire","pattern":"up","id":7})", R"({"command":"subscribe","events":["match"],"token":"word"})",
+        R"({"command":"sensitivity","pattern":"up","value":0.7,"save":true})",
+        R"({"command":"play","input":"keys","pitch":60})",
+        R"({"command":"learn","name":"x","playings":[[[0,60],[0.5,62]]]})", R"({"command":"patterns","find":"u"})",
+        "scene one"}},
+      {"state", read_saved_state, {sample_state()}},
+      {"library", read_library, {sample_library()}},
+  };
+  return all;
+}
+
+}  // namespace notecue::test
