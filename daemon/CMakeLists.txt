@@ -4,8 +4,14 @@ pkg_check_modules(libcurl REQUIRED libcurl)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/cli/main\\.cpp$")
-# More would double the time that Beast takes to compile, and no note waits for it.
-set_source_files_properties(web/web_server.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+# All of the code is kept in memory, and no note waits for this part. It also compiles sooner so.
+file(GLOB unhurried CONFIGURE_DEPENDS cli/*.cpp control/*.cpp learn/*.cpp web/*.cpp)
+list(FILTER unhurried EXCLUDE REGEX "/cli/(scan|print)[a-z_]*\\.cpp$")
+if(CMAKE_UNITY_BUILD)
+  # A file with options of its own stays out of its folder's unit.
+  set(unhurried cli/main.cpp web/web_server.cpp)
+endif()
+set_source_files_properties(${unhurried} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)
 add_library(notecue_daemon STATIC ${sources})
 target_compile_definitions(notecue_daemon PUBLIC NOTECUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(notecue_daemon PUBLIC notecue_config Boost::headers nlohmann_json::nlohmann_json spdlog::spdlog
@@ -29,7 +35,6 @@ add_executable(notecue cli/main.cpp)
 target_link_libraries(notecue PRIVATE notecue_daemon CLI11::CLI11)
 # Or the first cue would wait for the loader to look up each function.
 target_link_options(notecue PRIVATE LINKER:-z,now)
-# All of the code is kept in memory.
 target_link_options(notecue PRIVATE LINKER:--gc-sections,--as-needed)
 set_target_properties(notecue PROPERTIES UNITY_BUILD OFF RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS notecue COMPONENT program)

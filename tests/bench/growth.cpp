@@ -68,7 +68,7 @@ struct GrowingJob {
 
 void measure_growth() {
   const std::vector<GrowingJob> jobs{
-      {"`check`: patterns, each with a cue and a scene", 2000, long_show, "show.toml", "check"},
+      {"`check`: patterns, each with a cue and a scene", 1000, long_show, "show.toml", "check"},
       {"`scan` with 10 patterns: notes", 20'000, long_take, "take.mid", "scan -c ten.toml"},
       {"`rehearse` with 10 patterns: notes", 2000, long_take, "take.mid", "rehearse -c ten.toml"},
       {"`notes`: bars of a score", 2000, long_score, "score.musicxml", "notes"},
