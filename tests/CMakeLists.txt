@@ -17,7 +17,8 @@ add_library(test_main OBJECT support/main.cpp support/allocations.cpp)
 target_link_libraries(test_main PUBLIC Catch2::Catch2 test_support)
 # Optimising the test cases takes longer than running them.
 target_compile_options(test_main PUBLIC -O0)
-set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+# Not the thread sanitizer: the linker may take shared_ptr's counting from this file, and that must be seen.
+set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=address,undefined)
 
 add_custom_target(tests)
 
