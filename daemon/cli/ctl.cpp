@@ -7,7 +7,7 @@
 #include "daemon/cli/learn.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/control/commands.hpp"
-#include "daemon/log.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "config/text.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
 
 namespace notecue {
 namespace {

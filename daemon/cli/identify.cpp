@@ -14,8 +14,8 @@
 #include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/cli/progress_line.hpp"
-#include "daemon/log.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/system/log.hpp"
 #include "matchers/identify/method.hpp"
 
 namespace notecue {

@@ -9,8 +9,8 @@
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/cli/progress_line.hpp"
-#include "daemon/log.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/system/log.hpp"
 #include "matchers/identify/library_builder.hpp"
 
 namespace notecue {

@@ -9,8 +9,8 @@
 #include "config/input_error.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
-#include "daemon/inputs/port_choice.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/ports/port_choice.hpp"
 #include "daemon/system/descriptor.hpp"
 
 namespace notecue {

@@ -2,7 +2,7 @@
 #include <string>
 #include <vector>
 
-#include "daemon/inputs/midi_system.hpp"
+#include "daemon/ports/midi_system.hpp"
 
 namespace notecue {
 

@@ -17,7 +17,7 @@
 #include "daemon/learn/consensus.hpp"
 #include "daemon/learn/lesson.hpp"
 #include "daemon/learn/listen.hpp"
-#include "daemon/log.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

@@ -24,7 +24,7 @@
 #include "daemon/cli/run.hpp"
 #include "daemon/cli/scan.hpp"
 #include "daemon/cli/watch.hpp"
-#include "daemon/log.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
-#include "daemon/inputs/port_choice.hpp"
-#include "daemon/log.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/ports/port_choice.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

@@ -5,8 +5,8 @@
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/cli/scan_files.hpp"
-#include "daemon/log.hpp"
 #include "daemon/rehearse/page.hpp"
+#include "daemon/system/log.hpp"
 #include "daemon/system/rewrite_file.hpp"
 
 namespace notecue {

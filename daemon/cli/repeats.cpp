@@ -11,8 +11,8 @@
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/cli/suggest.hpp"
-#include "daemon/log.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/system/log.hpp"
 #include "matchers/core/note_filter.hpp"
 #include "matchers/repeats/repeats.hpp"
 

@@ -12,10 +12,10 @@
 #include "config/text.hpp"
 #include "daemon/cli/csv.hpp"
 #include "daemon/cli/print.hpp"
-#include "daemon/log.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
 #include "daemon/pieces/log_entry.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <csignal>
 
-#include "daemon/live_show.hpp"
-#include "daemon/log.hpp"
+#include "daemon/live/live_show.hpp"
+#include "daemon/system/log.hpp"
 #include "daemon/system/residence.hpp"
 
 namespace notecue {

@@ -6,8 +6,8 @@
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/cli/scan_files.hpp"
-#include "daemon/log.hpp"
-#include "daemon/outputs/event_lines.hpp"
+#include "daemon/events/event_lines.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

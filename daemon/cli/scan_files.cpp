@@ -10,7 +10,7 @@
 #include "config/text.hpp"
 #include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/print.hpp"
-#include "daemon/log.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

@@ -2,7 +2,7 @@
 #include "config/input_error.hpp"
 #include "daemon/cli/progress_line.hpp"
 #include "daemon/cli/scan.hpp"
-#include "daemon/cli/scanner.hpp"
+#include "daemon/engine/scanner.hpp"
 
 // From a command line's files to the Scanner: what `scan` and `rehearse` share.
 namespace notecue {

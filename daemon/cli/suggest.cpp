@@ -9,8 +9,8 @@
 #include "config/input_error.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
-#include "daemon/log.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

@@ -9,8 +9,8 @@
 #include "config/text.hpp"
 #include "daemon/cli/describe.hpp"
 #include "daemon/cli/print.hpp"
-#include "daemon/log.hpp"
-#include "daemon/outputs/event_lines.hpp"
+#include "daemon/events/event_lines.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

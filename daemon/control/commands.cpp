@@ -8,7 +8,7 @@
 
 #include "config/text.hpp"
 #include "daemon/control/access.hpp"
-#include "daemon/outputs/event_lines.hpp"
+#include "daemon/events/event_lines.hpp"
 
 namespace notecue {
 namespace {

@@ -2,8 +2,8 @@
 #include "daemon/control/caller.hpp"
 #include "daemon/control/edits.hpp"
 #include "daemon/cues/script.hpp"
-#include "daemon/engine/reports.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/events/reports.hpp"
 
 // Commands as they come, as JSON lines or OSC: reads them, checks who sent them, and words the reply. Every command
 // gets exactly one, at once or later. For the main thread.

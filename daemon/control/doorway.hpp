@@ -8,7 +8,7 @@
 #include "config/input_error.hpp"
 #include "config/show/address.hpp"
 #include "daemon/control/event_loop.hpp"
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 #include "daemon/system/network.hpp"
 
 namespace notecue {

@@ -5,7 +5,7 @@
 #include "config/show/show.hpp"
 #include "daemon/control/caller.hpp"
 #include "daemon/control/event_loop.hpp"
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 
 namespace notecue {
 

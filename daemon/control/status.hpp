@@ -2,7 +2,7 @@
 #include <map>
 
 #include "daemon/engine/switchboard.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
 #include "daemon/outputs/output_health.hpp"
 
 namespace notecue {

@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
-#include "daemon/cues/renderer.hpp"
 #include "daemon/outputs/outbox.hpp"
+#include "daemon/outputs/renderer.hpp"
 
 namespace notecue {
 

@@ -4,7 +4,7 @@
 
 #include "config/show/show.hpp"
 #include "daemon/cues/send_sink.hpp"
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 #include "daemon/outputs/output_health.hpp"
 #include "daemon/system/network.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 #include "daemon/cues/saved_state.hpp"
-#include "daemon/engine/reports.hpp"
-#include "daemon/outputs/spool.hpp"
+#include "daemon/events/reports.hpp"
+#include "daemon/system/spool.hpp"
 
 namespace notecue {
 

@@ -5,7 +5,7 @@
 
 #include "daemon/cues/rules.hpp"
 #include "daemon/engine/feed.hpp"
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 
 namespace notecue {
 

@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "daemon/engine/feed.hpp"
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 #include "daemon/system/baton.hpp"
 #include "daemon/system/bounded_queue.hpp"
 #include "daemon/system/clock.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 #include "daemon/cues/piece_event.hpp"
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 #include "daemon/system/bounded_queue.hpp"
 
 namespace notecue {

@@ -1,9 +1,9 @@
 #pragma once
 #include "daemon/cues/send_sink.hpp"
 #include "daemon/engine/engine.hpp"
+#include "daemon/engine/event_queue.hpp"
 #include "daemon/engine/latency.hpp"
 #include "daemon/engine/note_tap.hpp"
-#include "daemon/outputs/event_queue.hpp"
 
 namespace notecue {
 

@@ -3,9 +3,9 @@
 #include "config/formats/recording.hpp"
 #include "daemon/engine/live_feed.hpp"
 #include "daemon/inputs/device_input.hpp"
-#include "daemon/inputs/midi_ports.hpp"
 #include "daemon/inputs/replay.hpp"
 #include "daemon/inputs/udp_input.hpp"
+#include "daemon/ports/midi_ports.hpp"
 #include "daemon/system/clock.hpp"
 
 namespace notecue {

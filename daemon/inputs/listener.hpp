@@ -2,7 +2,7 @@
 #include <string>
 
 #include "daemon/engine/feed.hpp"
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 
 namespace notecue {
 

@@ -5,8 +5,8 @@
 #include "config/input_error.hpp"
 #include "config/text.hpp"
 #include "daemon/inputs/input_opener.hpp"
-#include "daemon/log.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/log.hpp"
 #include "matchers/core/window.hpp"
 
 namespace notecue {

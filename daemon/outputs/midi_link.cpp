@@ -1,5 +1,5 @@
-#include "daemon/inputs/midi_ports.hpp"
 #include "daemon/outputs/link.hpp"
+#include "daemon/ports/midi_ports.hpp"
 #include "daemon/system/clock.hpp"
 
 namespace notecue {

@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "config/show/address.hpp"
-#include "daemon/cues/renderer.hpp"
+#include "daemon/outputs/renderer.hpp"
 #include "daemon/system/clock.hpp"
 
 namespace notecue {

@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <string>
 
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 
 namespace notecue {
 

@@ -10,7 +10,7 @@
 #include "config/formats/read_file.hpp"
 #include "config/input_error.hpp"
 #include "config/text.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
 #include "daemon/system/clock.hpp"
 
 namespace notecue {

@@ -1,6 +1,6 @@
 #pragma once
 #include "daemon/cues/piece_event.hpp"
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
 
 namespace notecue {
 

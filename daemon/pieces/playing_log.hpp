@@ -1,9 +1,9 @@
 #pragma once
 #include <mutex>
 
-#include "daemon/engine/reports.hpp"
-#include "daemon/outputs/spool.hpp"
+#include "daemon/events/reports.hpp"
 #include "daemon/pieces/log_entry.hpp"
+#include "daemon/system/spool.hpp"
 
 namespace notecue {
 

@@ -1,7 +1,7 @@
 #pragma once
 #include "daemon/engine/engine.hpp"
-#include "daemon/outputs/spool.hpp"
 #include "daemon/record/take_writer.hpp"
+#include "daemon/system/spool.hpp"
 
 namespace notecue {
 

@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "daemon/cues/script.hpp"
+#include "daemon/events/json_line.hpp"
 #include "daemon/learn/playings.hpp"
-#include "daemon/outputs/event_json.hpp"
 #include "daemon/rehearse/reasons.hpp"
 #include "matchers/core/stream.hpp"
 

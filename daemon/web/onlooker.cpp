@@ -9,8 +9,8 @@
 #include "daemon/control/pattern_list.hpp"
 #include "daemon/engine/lane.hpp"
 #include "daemon/engine/note_tap.hpp"
-#include "daemon/log.hpp"
 #include "daemon/rehearse/near_misses.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {

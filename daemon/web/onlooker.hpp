@@ -2,8 +2,8 @@
 #include <memory>
 
 #include "daemon/engine/engine.hpp"
-#include "daemon/outputs/event_json.hpp"
-#include "daemon/outputs/spool.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/system/spool.hpp"
 
 namespace notecue {
 

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "daemon/inputs/osc_parser.hpp"
-#include "daemon/inputs/port_choice.hpp"
+#include "daemon/ports/port_choice.hpp"
 #include "tests/support/allocations.hpp"
 #include "tests/support/midi_bytes.hpp"
 

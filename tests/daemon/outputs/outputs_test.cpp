@@ -7,11 +7,11 @@
 
 #include "config/input_error.hpp"
 #include "daemon/control/event_server.hpp"
-#include "daemon/outputs/event_queue.hpp"
+#include "daemon/engine/event_queue.hpp"
 #include "daemon/outputs/osc_packet.hpp"
-#include "daemon/outputs/spool.hpp"
 #include "daemon/system/clock.hpp"
 #include "daemon/system/network.hpp"
+#include "daemon/system/spool.hpp"
 #include "tests/support/loopback.hpp"
 #include "tests/support/scratch.hpp"
 

@@ -1,4 +1,4 @@
-#include "daemon/cues/renderer.hpp"
+#include "daemon/outputs/renderer.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "daemon/control/reloader.hpp"
+#include "daemon/live/reloader.hpp"
 
 #include <malloc.h>
 

@@ -2,13 +2,13 @@
 #include <optional>
 
 #include "daemon/control/event_server.hpp"
-#include "daemon/control/history.hpp"
-#include "daemon/control/reloader.hpp"
 #include "daemon/control/status.hpp"
 #include "daemon/cues/sender.hpp"
 #include "daemon/cues/state_file.hpp"
 #include "daemon/engine/matcher_thread.hpp"
-#include "daemon/outputs/publisher.hpp"
+#include "daemon/events/history.hpp"
+#include "daemon/events/publisher.hpp"
+#include "daemon/live/reloader.hpp"
 #include "daemon/pieces/playing_log.hpp"
 #include "daemon/record/recorder.hpp"
 #include "daemon/web/onlooker.hpp"

@@ -2,7 +2,7 @@
 #include <future>
 
 #include "daemon/control/commands.hpp"
-#include "daemon/stage.hpp"
+#include "daemon/live/stage.hpp"
 
 namespace notecue {
 

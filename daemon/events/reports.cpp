@@ -1,4 +1,4 @@
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 
 namespace notecue {
 

@@ -1,11 +1,11 @@
-#include "daemon/inputs/midi_ports.hpp"
+#include "daemon/ports/midi_ports.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <future>
 
-#include "daemon/inputs/port_choice.hpp"
+#include "daemon/ports/port_choice.hpp"
 #include "daemon/system/clock.hpp"
 
 namespace notecue {

@@ -1,4 +1,4 @@
-#include "daemon/pieces/stage_pieces.hpp"
+#include "daemon/live/stage_pieces.hpp"
 
 #include "daemon/pieces/piece_json.hpp"
 #include "daemon/pieces/piece_thread.hpp"

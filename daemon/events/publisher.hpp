@@ -2,9 +2,9 @@
 #include <functional>
 
 #include "daemon/cues/show_event.hpp"
-#include "daemon/engine/reports.hpp"
-#include "daemon/outputs/event_json.hpp"
-#include "daemon/outputs/spool.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/events/reports.hpp"
+#include "daemon/system/spool.hpp"
 
 namespace notecue {
 

@@ -1,7 +1,7 @@
 #include <alsa/asoundlib.h>
 #include <fmt/core.h>
 
-#include "daemon/inputs/midi_system.hpp"
+#include "daemon/ports/midi_system.hpp"
 #include "daemon/system/descriptor.hpp"
 
 namespace notecue {

@@ -1,4 +1,4 @@
-#include "daemon/outputs/event_lines.hpp"
+#include "daemon/events/event_lines.hpp"
 
 #include <fmt/core.h>
 

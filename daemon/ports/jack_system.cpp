@@ -4,7 +4,7 @@
 #include <array>
 #include <atomic>
 
-#include "daemon/inputs/midi_system.hpp"
+#include "daemon/ports/midi_system.hpp"
 #include "daemon/system/clock.hpp"
 
 namespace notecue {

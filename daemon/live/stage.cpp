@@ -1,4 +1,4 @@
-#include "daemon/stage.hpp"
+#include "daemon/live/stage.hpp"
 
 #include <algorithm>
 #include <cstring>

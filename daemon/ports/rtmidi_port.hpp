@@ -4,7 +4,7 @@
 #include <string>
 
 #include "config/show/show.hpp"
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 #include "daemon/inputs/midi_parser.hpp"
 
 class RtMidiIn;

@@ -1,4 +1,4 @@
-#include "daemon/inputs/rtmidi_port.hpp"
+#include "daemon/ports/rtmidi_port.hpp"
 
 #include <RtMidi.h>
 

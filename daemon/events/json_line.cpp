@@ -1,4 +1,4 @@
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/log.hpp"
+#include "daemon/system/log.hpp"
 
 #include <spdlog/logger.h>
 #include <spdlog/sinks/ansicolor_sink.h>

@@ -1,4 +1,4 @@
-#include "daemon/outputs/event_queue.hpp"
+#include "daemon/engine/event_queue.hpp"
 
 namespace notecue {
 

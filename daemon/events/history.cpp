@@ -1,4 +1,4 @@
-#include "daemon/control/history.hpp"
+#include "daemon/events/history.hpp"
 
 #include <algorithm>
 #include <array>

@@ -4,8 +4,8 @@
 #include <mutex>
 
 #include "daemon/inputs/listener.hpp"
-#include "daemon/inputs/midi_system.hpp"
-#include "daemon/inputs/rtmidi_port.hpp"
+#include "daemon/ports/midi_system.hpp"
+#include "daemon/ports/rtmidi_port.hpp"
 #include "daemon/system/threads.hpp"
 
 namespace notecue {

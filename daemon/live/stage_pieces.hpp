@@ -1,6 +1,6 @@
 #pragma once
-#include "daemon/outputs/event_json.hpp"
-#include "daemon/stage.hpp"
+#include "daemon/events/json_line.hpp"
+#include "daemon/live/stage.hpp"
 
 // What the main thread does with a stage's piece threads.
 namespace notecue {

@@ -2,7 +2,7 @@
 #include <span>
 #include <string_view>
 
-#include "daemon/inputs/midi_system.hpp"
+#include "daemon/ports/midi_system.hpp"
 
 namespace notecue {
 

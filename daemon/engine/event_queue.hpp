@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "daemon/cues/show_event.hpp"
-#include "daemon/engine/reports.hpp"
+#include "daemon/events/reports.hpp"
 #include "daemon/system/bounded_queue.hpp"
 
 namespace notecue {

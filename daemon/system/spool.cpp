@@ -1,4 +1,4 @@
-#include "daemon/outputs/spool.hpp"
+#include "daemon/system/spool.hpp"
 
 #include <condition_variable>
 #include <deque>

@@ -1,11 +1,11 @@
-#include "daemon/outputs/publisher.hpp"
+#include "daemon/events/publisher.hpp"
 
 #include <fmt/core.h>
 
 #include "config/text.hpp"
-#include "daemon/log.hpp"
-#include "daemon/outputs/event_lines.hpp"
+#include "daemon/events/event_lines.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/log.hpp"
 
 namespace notecue {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "daemon/outputs/event_json.hpp"
+#include "daemon/events/json_line.hpp"
 
 namespace notecue {
 

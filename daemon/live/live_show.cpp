@@ -1,4 +1,4 @@
-#include "daemon/live_show.hpp"
+#include "daemon/live/live_show.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include "config/show/address.hpp"
 #include "config/text.hpp"
 #include "daemon/control/pattern_list.hpp"
-#include "daemon/pieces/stage_pieces.hpp"
+#include "daemon/live/stage_pieces.hpp"
 #include "daemon/system/clock.hpp"
 #include "daemon/system/residence.hpp"
 #include "daemon/system/service.hpp"

@@ -1,4 +1,4 @@
-#include "daemon/cli/scanner.hpp"
+#include "daemon/engine/scanner.hpp"
 
 #include <algorithm>
 #include <chrono>

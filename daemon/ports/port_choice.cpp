@@ -1,4 +1,4 @@
-#include "daemon/inputs/port_choice.hpp"
+#include "daemon/ports/port_choice.hpp"
 
 #include <fnmatch.h>
 #include <strings.h>
