@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "config/text.hpp"
-#include "daemon/events/json_line.hpp"
+#include "daemon/events/event_lines.hpp"
 
 namespace notecue {
 namespace {

@@ -1,8 +1,5 @@
 #pragma once
 #include <string>
-#include <vector>
-
-#include "daemon/ports/midi_system.hpp"
 
 namespace notecue {
 
@@ -13,17 +10,5 @@ struct InitOptions {
 
 // Writes a first show for the ports that it finds. It never replaces a file.
 int init_command(const InitOptions& options);
-
-struct FoundPorts {
-  bool has_system = false;                // ALSA's sequencer or a JACK server
-  std::vector<MidiPort> inputs, outputs;  // ALSA's first
-};
-
-struct StarterShow {
-  std::string text;
-  std::vector<std::string> sources;  // the `from` of each input that is not commented out
-};
-
-StarterShow starter_show(const FoundPorts& ports);
 
 }  // namespace notecue

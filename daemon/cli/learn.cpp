@@ -11,6 +11,7 @@
 #include "config/show/edit_show.hpp"
 #include "config/show/load_show.hpp"
 #include "config/text.hpp"
+#include "daemon/cli/daemon_tap.hpp"
 #include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/control/caller.hpp"
@@ -21,62 +22,6 @@
 
 namespace notecue {
 namespace {
-
-struct DaemonRefusal : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-// The notes that a running daemon hears.
-class DaemonTap final : public NoteSource {
- public:
-  DaemonTap(const DaemonAddress& address, const LearnOptions& options)
-      : daemon_(address, "learn"), input_(options.input), token_(token_for(address, options.token)) {
-    daemon_.set_patience(patience_for_replies);
-  }
-
-  // Throws if the daemon refuses, or has no such input.
-  void start() {
-    std::vector<std::string_view> names;
-    const nlohmann::json status = nlohmann::json::parse(ask(JsonLine().text("command", "status")));
-    for (const auto& input : status.at("inputs")) names.emplace_back(input.at("name").get_ref<const std::string&>());
-    if (!input_.empty() && std::ranges::count(names, input_) == 0) {
-      throw InputError("--input", "the show has no input named " + in_quotes(input_), suggestion(input_, names));
-    }
-    ask(JsonLine().text("command", "subscribe").raw("events", R"(["note"])"));
-  }
-
-  std::optional<SourcedNote> next(Time limit) override {
-    if (!daemon_.has_news_by(limit)) return std::nullopt;
-    const nlohmann::json event = nlohmann::json::parse(next_line());
-    if (event.value("event", "") != "note" || event.value("ignored", false)) return std::nullopt;
-    SourcedNote heard{event.at("source"),
-                      {from_seconds(event.at("time")), Pitch(event.at("pitch").get<int>()), event.at("velocity"),
-                       event.at("channel")}};
-    return input_.empty() || heard.source == input_ ? std::optional(heard) : std::nullopt;
-  }
-
-  // The reply. Throws DaemonRefusal if it is one.
-  std::string ask(JsonLine command) {
-    daemon_.send((token_.empty() ? command : command.text("token", token_)).line());
-    while (true) {
-      std::string line = next_line();
-      const nlohmann::json reply = nlohmann::json::parse(line, nullptr, false);
-      if (!reply.contains("reply")) continue;
-      if (reply.contains("error")) throw DaemonRefusal(printable(reply.value("error", "")));
-      return line;
-    }
-  }
-
- private:
-  std::string next_line() {
-    if (auto line = daemon_.next_line()) return std::move(*line);
-    throw std::runtime_error(daemon_.name() + ": the daemon closed the connection. See its log.");
-  }
-
-  Connection daemon_;
-  std::string input_;
-  std::string token_;
-};
 
 std::vector<Playing> playings_heard_by(NoteSource& tap, const LearnOptions& options) {
   const unsigned times = std::max(1U, options.times);
@@ -192,11 +137,11 @@ JsonLine learn_request(const Lesson& lesson) {
 
 // The daemon edits its own show file, which may be on another machine.
 int learn_in_daemon(const DaemonAddress& address, Lesson lesson, const LearnOptions& options) {
-  DaemonTap daemon(address, options);
+  DaemonTap daemon(address, options.token);
   // With no playings it only checks the name.
   daemon.ask(learn_request({lesson.name, {}, true, lesson.replace, false}));
   if (options.from.empty()) {
-    daemon.start();
+    daemon.listen_to(options.input);
     lesson.playings = playings_heard_by(daemon, options);
   } else if (const InputConfig input = input_from(options.from); is_file_input(input)) {
     lesson.playings = playings_in_file(input, options);
@@ -215,7 +160,7 @@ int learn_in_daemon(const DaemonAddress& address, Lesson lesson, const LearnOpti
 std::unique_ptr<DaemonTap> daemon_running(const Show& show, const LearnOptions& options) {
   if (!show.server.listen) return nullptr;
   try {
-    auto daemon = std::make_unique<DaemonTap>(DaemonAddress{.show = show.file.string()}, options);
+    auto daemon = std::make_unique<DaemonTap>(DaemonAddress{.show = show.file.string()}, options.token);
     // Many shows have the usual address, so the daemon there may be playing another.
     const std::string file =
         nlohmann::json::parse(daemon->ask(learn_request({options.name, {}, true, true, false}))).value("file", "");
@@ -236,7 +181,7 @@ int learn_in_file(const std::filesystem::path& file, Lesson lesson, const LearnO
   check_lesson(file, lesson);
   const auto daemon = daemon_running(show, options);
   if (daemon && options.from.empty()) {
-    daemon->start();
+    daemon->listen_to(options.input);
     lesson.playings = playings_heard_by(*daemon, options);
   } else {
     lesson.playings = is_file_input(inputs[0]) ? playings_in_file(inputs[0], options)

@@ -5,6 +5,7 @@
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/cli/scan_files.hpp"
+#include "daemon/events/event_lines.hpp"
 #include "daemon/rehearse/page.hpp"
 #include "daemon/system/log.hpp"
 #include "daemon/system/rewrite_file.hpp"

@@ -11,7 +11,7 @@
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/cli/suggest.hpp"
-#include "daemon/events/json_line.hpp"
+#include "daemon/events/event_lines.hpp"
 #include "daemon/system/log.hpp"
 #include "matchers/core/note_filter.hpp"
 #include "matchers/repeats/repeats.hpp"

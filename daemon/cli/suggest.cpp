@@ -9,7 +9,7 @@
 #include "config/input_error.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
-#include "daemon/events/json_line.hpp"
+#include "daemon/events/event_lines.hpp"
 #include "daemon/system/log.hpp"
 
 namespace notecue {

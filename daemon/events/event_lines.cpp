@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "config/text.hpp"
-#include "daemon/pieces/piece_json.hpp"
 
 namespace notecue {
 namespace {
@@ -69,6 +68,52 @@ std::string line_at(Time at, const std::string& words) {
 }
 
 }  // namespace
+
+JsonLine event_json(std::string_view kind, std::uint64_t seq) {
+  JsonLine json;
+  json.text("event", kind).integer("seq", static_cast<std::int64_t>(seq));
+  return json;
+}
+
+JsonLine match_json(std::uint64_t seq, std::string_view pattern, std::string_view source, const Match& match) {
+  JsonLine json = event_json("match", seq);
+  json.text("pattern", pattern).text("source", source);
+  json.seconds("start", match.start()).seconds("end", match.end()).seconds("at", match.at);
+  json.integer("last", match.last).integer("transpose", match.transpose);
+  if (match.inverted) json.flag("inverted", true);
+  json.number("tempo", match.tempo, 4).number("score", match.score, 4).integer("velocity", match.velocity());
+  return json.notes("notes", match.notes);
+}
+
+std::string match_text(std::string_view pattern, std::string_view source, const Match& match) {
+  return fmt::format("{:>9}  {}  transpose {:+}{}  tempo {:.2f}  score {:.2f}  {} from {} in {}\n",
+                     clock_text(match.at), printable(pattern), match.transpose, match.inverted ? " inverted" : "",
+                     match.tempo, match.score, count_of(match.notes.size(), "note"), clock_text(match.start()),
+                     printable(source));
+}
+
+std::string clock_text(Time time) {
+  const std::int64_t milliseconds = std::chrono::round<std::chrono::milliseconds>(time).count();
+  const std::int64_t minutes = milliseconds / 60'000;
+  const std::string seconds = fmt::format("{:02}.{:03}", milliseconds / 1000 % 60, milliseconds % 1000);
+  return minutes < 60 ? fmt::format("{}:{}", minutes, seconds)
+                      : fmt::format("{}:{:02}:{}", minutes / 60, minutes % 60, seconds);
+}
+
+JsonLine piece_json(const PieceEvent& event) {
+  JsonLine json;
+  json.text("name", event.piece->name).text("piece", event.piece->name);
+  json.text("title", event.piece->title).text("id", event.piece->id).text("source", *event.source);
+  json.seconds("start", event.start).seconds("end", event.end).seconds("at", event.at);
+  if (event.ended != nullptr) {
+    json.text("cause", event.ended);
+  } else {
+    json.integer("last", event.last).number("position", to_seconds(event.position), 3);
+    json.number("confidence", event.confidence, 4).integer("transpose", event.transpose);
+    json.number("tempo", event.tempo, 4);
+  }
+  return event.scene != nullptr ? json.text("scene", *event.scene) : json;
+}
 
 std::string_view kind_of(const ShowEvent& event) {
   constexpr auto kinds =

@@ -10,6 +10,19 @@ inline constexpr auto event_kinds = std::to_array<std::string_view>(
     {"ready", "match", "cue", "scene", "skipped", "progress", "mute", "reload", "heartbeat", "input", "output",
      "dropped", "piece", "piece-end", "note", "underway", "near-miss"});
 
+// The start of every event: its kind and its number.
+JsonLine event_json(std::string_view kind, std::uint64_t seq);
+
+// The `match` event, to which the caller may add.
+JsonLine match_json(std::uint64_t seq, std::string_view pattern, std::string_view source, const Match& match);
+// The same for people, with its newline.
+std::string match_text(std::string_view pattern, std::string_view source, const Match& match);
+
+// "1:02.345", or "1:01:02.345" from an hour on.
+std::string clock_text(Time time);
+// The fields of a `piece` or `piece-end` event.
+JsonLine piece_json(const PieceEvent& event);
+
 std::string_view kind_of(const ShowEvent& event);
 JsonLine json_of(const ShowEvent& event, std::uint64_t seq);
 // A line for people, or nothing if the event is too small for one.

@@ -53,6 +53,12 @@ JsonLine& JsonLine::objects(std::string_view key, std::span<const JsonLine> valu
   return raw(key, json_array(values, [](const JsonLine& value) { return value.object(); }));
 }
 
+JsonLine& JsonLine::notes(std::string_view key, std::span<const Note> values) {
+  return raw(key, json_array(values, [](const Note& note) {
+               return fmt::format("[{},{}]", json_number(to_seconds(note.time), 6), note.pitch.number());
+             }));
+}
+
 JsonLine& JsonLine::add(const JsonLine& more) {
   if (!members_.empty() && !more.members_.empty()) members_ += ',';
   members_ += more.members_;
@@ -71,40 +77,6 @@ JsonLine& JsonLine::raw(std::string_view key, std::string_view json) {
   members_ += ':';
   members_ += json;
   return *this;
-}
-
-JsonLine event_json(std::string_view kind, std::uint64_t seq) {
-  JsonLine json;
-  json.text("event", kind).integer("seq", static_cast<std::int64_t>(seq));
-  return json;
-}
-
-JsonLine match_json(std::uint64_t seq, std::string_view pattern, std::string_view source, const Match& match) {
-  JsonLine json = event_json("match", seq);
-  json.text("pattern", pattern).text("source", source);
-  json.seconds("start", match.start()).seconds("end", match.end()).seconds("at", match.at);
-  json.integer("last", match.last).integer("transpose", match.transpose);
-  if (match.inverted) json.flag("inverted", true);
-  json.number("tempo", match.tempo, 4).number("score", match.score, 4).integer("velocity", match.velocity());
-  json.raw("notes", json_array(match.notes, [](const Note& note) {
-             return fmt::format("[{},{}]", json_number(to_seconds(note.time), 6), note.pitch.number());
-           }));
-  return json;
-}
-
-std::string match_text(std::string_view pattern, std::string_view source, const Match& match) {
-  return fmt::format("{:>9}  {}  transpose {:+}{}  tempo {:.2f}  score {:.2f}  {} from {} in {}\n",
-                     clock_text(match.at), printable(pattern), match.transpose, match.inverted ? " inverted" : "",
-                     match.tempo, match.score, count_of(match.notes.size(), "note"), clock_text(match.start()),
-                     printable(source));
-}
-
-std::string clock_text(Time time) {
-  const std::int64_t milliseconds = std::chrono::round<std::chrono::milliseconds>(time).count();
-  const std::int64_t minutes = milliseconds / 60'000;
-  const std::string seconds = fmt::format("{:02}.{:03}", milliseconds / 1000 % 60, milliseconds % 1000);
-  return minutes < 60 ? fmt::format("{}:{}", minutes, seconds)
-                      : fmt::format("{}:{:02}:{}", minutes / 60, minutes % 60, seconds);
 }
 
 }  // namespace notecue

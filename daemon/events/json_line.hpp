@@ -4,12 +4,12 @@
 #include <string>
 #include <string_view>
 
-#include "matchers/core/match.hpp"
+#include "matchers/core/note.hpp"
 
-// Events as text. All of this allocates, so none of it is for the note path.
 namespace notecue {
 
-// One JSON object, with its keys in the order given. Always valid UTF-8, whatever bytes the names hold.
+// One JSON object, with its keys in the order given. Always valid UTF-8, whatever bytes the names hold. It
+// allocates, so it is not for the note path.
 class JsonLine {
  public:
   JsonLine& text(std::string_view key, std::string_view value);
@@ -17,6 +17,8 @@ class JsonLine {
   JsonLine& integer(std::string_view key, std::int64_t value);
   JsonLine& count(std::string_view key, std::uint64_t value) { return raw(key, std::to_string(value)); }
   JsonLine& objects(std::string_view key, std::span<const JsonLine> values);
+  // Each as [seconds, pitch].
+  JsonLine& notes(std::string_view key, std::span<const Note> values);
   // All the members of another.
   JsonLine& add(const JsonLine& more);
   // To at most six decimals; null if it is not finite.
@@ -32,16 +34,5 @@ class JsonLine {
  private:
   std::string members_;
 };
-
-// The start of every event: its kind and its number.
-JsonLine event_json(std::string_view kind, std::uint64_t seq);
-
-// The `match` event, to which the caller may add.
-JsonLine match_json(std::uint64_t seq, std::string_view pattern, std::string_view source, const Match& match);
-// The same for people, with its newline.
-std::string match_text(std::string_view pattern, std::string_view source, const Match& match);
-
-// "1:02.345", or "1:01:02.345" from an hour on.
-std::string clock_text(Time time);
 
 }  // namespace notecue

@@ -1,6 +1,6 @@
 #include "daemon/live/stage_pieces.hpp"
 
-#include "daemon/pieces/piece_json.hpp"
+#include "daemon/events/event_lines.hpp"
 #include "daemon/pieces/piece_thread.hpp"
 
 namespace notecue {

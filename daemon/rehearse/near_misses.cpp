@@ -87,11 +87,7 @@ JsonLine near_miss_json(const NearMiss& miss, std::string_view source) {
   json.objects("reasons", reasons);
   if (miss.needs && !miss.key.empty())
     json.text("key", miss.key).number("needs", *miss.needs).number("margin", miss.setting - *miss.needs);
-  std::string notes;
-  for (const Note& note : miss.diagnosis.notes) {
-    notes += fmt::format("{}[{},{}]", notes.empty() ? "" : ",", to_seconds(note.time), note.pitch.number());
-  }
-  return json.raw("notes", '[' + notes + ']');
+  return json.notes("notes", miss.diagnosis.notes);
 }
 
 LenientShow::LenientShow(const Script& script, std::span<const PatternId> only) : middle_c(script.middle_c) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "config/text.hpp"
+#include "daemon/events/event_lines.hpp"
 #include "daemon/rehearse/piano_roll.hpp"
 
 namespace notecue {

@@ -6,6 +6,7 @@
 
 #include "config/formats/pitch_name.hpp"
 #include "config/text.hpp"
+#include "daemon/events/event_lines.hpp"
 #include "daemon/rehearse/verdicts.hpp"
 
 namespace notecue {

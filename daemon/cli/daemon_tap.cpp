@@ -1,0 +1,53 @@
+#include "daemon/cli/daemon_tap.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "config/input_error.hpp"
+#include "config/text.hpp"
+
+namespace notecue {
+
+DaemonTap::DaemonTap(const DaemonAddress& address, const std::string& token)
+    : daemon_(address, "learn"), token_(token_for(address, token)) {
+  daemon_.set_patience(patience_for_replies);
+}
+
+void DaemonTap::listen_to(const std::string& input) {
+  std::vector<std::string_view> names;
+  const nlohmann::json status = nlohmann::json::parse(ask(JsonLine().text("command", "status")));
+  for (const auto& each : status.at("inputs")) names.emplace_back(each.at("name").get_ref<const std::string&>());
+  if (!input.empty() && std::ranges::count(names, input) == 0) {
+    throw InputError("--input", "the show has no input named " + in_quotes(input), suggestion(input, names));
+  }
+  input_ = input;
+  ask(JsonLine().text("command", "subscribe").raw("events", R"(["note"])"));
+}
+
+std::optional<SourcedNote> DaemonTap::next(Time limit) {
+  if (!daemon_.has_news_by(limit)) return std::nullopt;
+  const nlohmann::json event = nlohmann::json::parse(next_line());
+  if (event.value("event", "") != "note" || event.value("ignored", false)) return std::nullopt;
+  SourcedNote heard{
+      event.at("source"),
+      {from_seconds(event.at("time")), Pitch(event.at("pitch").get<int>()), event.at("velocity"), event.at("channel")}};
+  return input_.empty() || heard.source == input_ ? std::optional(heard) : std::nullopt;
+}
+
+std::string DaemonTap::ask(JsonLine command) {
+  daemon_.send((token_.empty() ? command : command.text("token", token_)).line());
+  while (true) {
+    std::string line = next_line();
+    const nlohmann::json reply = nlohmann::json::parse(line, nullptr, false);
+    if (!reply.contains("reply")) continue;
+    if (reply.contains("error")) throw DaemonRefusal(printable(reply.value("error", "")));
+    return line;
+  }
+}
+
+std::string DaemonTap::next_line() {
+  if (auto line = daemon_.next_line()) return std::move(*line);
+  throw std::runtime_error(daemon_.name() + ": the daemon closed the connection. See its log.");
+}
+
+}  // namespace notecue
