@@ -58,19 +58,6 @@ std::string text_of(const HttpTarget& target) {
   return (target.remote.tls ? "https://" : "http://") + to_string(target.remote.address);
 }
 
-std::string percent_decoded(std::string_view text) {
-  std::string decoded;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    unsigned char byte = 0;
-    const char* digits = text.data() + at + 1;
-    const bool escaped =
-        text[at] == '%' && at + 2 < text.size() && std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
-    decoded += escaped ? static_cast<char>(byte) : text[at];
-    if (escaped) at += 2;
-  }
-  return decoded;
-}
-
 bool names_a_port(std::string_view url) {
   return lower_case(url).starts_with("midi:") || lower_case(url).starts_with("virtual:");
 }
@@ -110,6 +97,19 @@ Target remote_target(const Address& address, const std::string& path, std::strin
 }
 
 }  // namespace
+
+std::string percent_decoded(std::string_view text) {
+  std::string decoded;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    unsigned char byte = 0;
+    const char* digits = text.data() + at + 1;
+    const bool escaped =
+        text[at] == '%' && at + 2 < text.size() && std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+    decoded += escaped ? static_cast<char>(byte) : text[at];
+    if (escaped) at += 2;
+  }
+  return decoded;
+}
 
 HostPort parse_host_port(std::string_view text, std::string_view scheme, const std::string& place) {
   const auto fail = [&](const std::string& cause, std::string_view host) {

@@ -49,8 +49,7 @@ Connection::Connection(const DaemonAddress& where, const std::string& command) {
 }
 
 void Connection::set_patience(Time patience) {
-  const timeval span{static_cast<time_t>(patience.count() / 1'000'000), 0};
-  ::setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &span, sizeof span);
+  set_option(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, timeval{static_cast<time_t>(patience.count() / 1'000'000), 0});
 }
 
 void Connection::send(const std::string& line) {

@@ -70,15 +70,12 @@ bool takes(const Endpoint& endpoint, const SocketAddress& address) {
 }
 
 // Those that are TCP's fail harmlessly on a Unix socket.
-void set_options(Protocol::socket& socket) {
-  const auto set = [&](int level, int option, int value) {
-    ::setsockopt(socket.native_handle(), level, option, &value, sizeof value);
-  };
-  set(SOL_SOCKET, SO_SNDBUF, 128 << 10);  // left alone it grows to megabytes of stale events
-  set(SOL_SOCKET, SO_KEEPALIVE, 1);
-  set(IPPROTO_TCP, TCP_KEEPIDLE, 30);
-  set(IPPROTO_TCP, TCP_KEEPINTVL, 10);
-  set(IPPROTO_TCP, TCP_NODELAY, 1);
+void set_options(int socket) {
+  set_option(socket, SOL_SOCKET, SO_SNDBUF, 128 << 10);  // left alone it grows to megabytes of stale events
+  set_option(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
+  set_option(socket, IPPROTO_TCP, TCP_KEEPIDLE, 30);
+  set_option(socket, IPPROTO_TCP, TCP_KEEPINTVL, 10);
+  set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
 }
 
 }  // namespace
@@ -172,7 +169,7 @@ class EventServer::State {
     }
     Error ignored;
     socket.non_blocking(true, ignored);
-    set_options(socket);
+    set_options(socket.native_handle());
     const SubscriberPtr& subscriber = subscribers_.emplace_back(std::make_shared<Subscriber>(std::move(socket), name));
     subscriber->caller = caller;
     read(subscriber);

@@ -33,7 +33,7 @@ PatternList::PatternList(const Script& script, const Standing& standing, std::st
   if (named != no_pattern) listed.push_back(named);
   for (PatternId id = 0; id < script.roles.size(); ++id) {
     if (id == named || (!wanted.empty() && lower_case(script.name_of(id)).find(wanted) == std::string::npos)) continue;
-    (is_armed_in(script.roles[id], standing.scene) ? listed : unarmed).push_back(id);
+    (covers(script.roles[id].scenes, standing.scene) ? listed : unarmed).push_back(id);
   }
   listed.insert(listed.end(), unarmed.begin(), unarmed.end());
   json.count("total", script.roles.size()).count("found", listed.size());
@@ -49,7 +49,7 @@ PatternList::PatternList(const Script& script, const Standing& standing, std::st
   patterns.reserve(listed.size());
   for (const PatternId id : listed) {
     const Script::Role& role = script.roles[id];
-    patterns.push_back(listed_pattern_json(role, is_armed_in(role, standing.scene), standing.muted[id] != 0));
+    patterns.push_back(listed_pattern_json(role, covers(role.scenes, standing.scene), standing.muted[id] != 0));
   }
   json.texts("scenes", scenes).objects("patterns", patterns);
 }

@@ -4,10 +4,6 @@
 
 namespace notecue {
 
-inline bool is_armed_in(const Script::Role& role, SceneId scene) {
-  return role.scenes.empty() || std::ranges::count(role.scenes, scene) > 0;
-}
-
 // The answer to `patterns`. A show may have thousands, so it lists few and can search.
 struct PatternList {
   static constexpr std::size_t most = 50;

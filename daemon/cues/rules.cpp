@@ -9,10 +9,6 @@ namespace {
 // The source of what is done by hand.
 const std::string control = "control";
 
-bool covers(const std::vector<SceneId>& scenes, SceneId scene) noexcept {
-  return scenes.empty() || std::ranges::find(scenes, scene) != scenes.end();
-}
-
 }  // namespace
 
 void Standing::set_muted(const Command& command) noexcept {

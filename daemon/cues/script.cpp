@@ -52,6 +52,13 @@ std::optional<Verb> verb_named(std::string_view name) {
   return found == verb_names.end() ? std::nullopt : std::optional(static_cast<Verb>(found - verb_names.begin()));
 }
 
+NoteFilter narrowed(NoteFilter filter, const Tie& tie) noexcept {
+  filter.channels &= tie.channels;
+  filter.lowest = std::max(filter.lowest, tie.lowest);
+  filter.highest = std::min(filter.highest, tie.highest);
+  return filter;
+}
+
 Script::Script(const Show& show, CompileOptions options)
     : inputs(show.inputs),
       roles(show.patterns.size()),

@@ -21,6 +21,13 @@ struct Command {
   SceneId scene = no_scene;
 };
 
+// What a pattern with this tie hears of an input with this filter.
+NoteFilter narrowed(NoteFilter filter, const Tie& tie) noexcept;
+// No scenes stands for all.
+inline bool covers(const std::vector<SceneId>& scenes, SceneId scene) noexcept {
+  return scenes.empty() || std::ranges::find(scenes, scene) != scenes.end();
+}
+
 // A show's patterns, cues and scenes, compiled. Immutable, so any thread may share it. Ids are those of the Show.
 struct Script {
   // Patterns that hear the same notes, and so can share a Stream.

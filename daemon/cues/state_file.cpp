@@ -1,6 +1,5 @@
 #include "daemon/cues/state_file.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/timex.h>
 
@@ -10,13 +9,12 @@
 
 #include "config/text.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/machine.hpp"
 
 namespace notecue {
 namespace {
 
 namespace fs = std::filesystem;
-
-fs::path draft_of(const fs::path& path) { return path.native() + ".new"; }
 
 // Empty if it cannot be read.
 std::string text_at(const fs::path& path) {
@@ -37,42 +35,33 @@ fs::path default_place(const fs::path& show) {
   std::error_code ignored;
   if (!fs::is_regular_file(show, ignored)) return {};
   const fs::path file = fs::weakly_canonical(fs::absolute(show, ignored).parent_path(), ignored) / show.filename();
-  const auto variable = [](const char* name) {
-    const char* text = std::getenv(name);
-    return std::string(text != nullptr ? text : "");
-  };
   std::string flat = file.relative_path().native() + ".state";
   std::ranges::replace(flat, '/', '-');
   flat.erase(0, flat.size() - std::min<std::size_t>(flat.size(), 200));
-  if (const std::string folders = variable("STATE_DIRECTORY"); !folders.empty()) {
+  if (const std::string_view folders = environment("STATE_DIRECTORY"); !folders.empty()) {
     return fs::path(folders.substr(0, folders.find(':'))) / flat;
   }
   fs::path beside = file.parent_path() / ("." + file.filename().native() + ".state");
   if (::access(file.parent_path().c_str(), W_OK) == 0) return beside;
-  if (const fs::path home = variable("XDG_STATE_HOME"); !home.empty()) return home / "notecue" / flat;
-  if (const fs::path home = variable("HOME"); !home.empty()) return home / ".local/state/notecue" / flat;
+  if (const fs::path home = environment("XDG_STATE_HOME"); !home.empty()) return home / "notecue" / flat;
+  if (const fs::path home = environment("HOME"); !home.empty()) return home / ".local/state/notecue" / flat;
   return beside;
 }
 
 // Returns 0 or an errno. Empty text removes the file.
 int replace(const fs::path& path, const std::string& text) {
-  const fs::path draft = draft_of(path);
   const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
   std::error_code ignored;
   // A slip in `state_file` must not cost the file that it names.
   const bool is_ours =
       fs::is_regular_file(path, ignored) && (text_at(path).starts_with("notecue state") || fs::is_empty(path, ignored));
   if (!is_ours && fs::exists(path, ignored)) return EEXIST;
-  if (text.empty()) {
-    ::unlink(draft.c_str());
-    if (::unlink(path.c_str()) != 0) return 0;
-  } else {
+  if (!text.empty()) {
     fs::create_directories(folder, ignored);
-    const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0644));
-    if (!file || !write_all(file.get(), text) || ::fsync(file.get()) != 0) return errno;
-    if (::rename(draft.c_str(), path.c_str()) != 0) return errno;
+    return replace_file(path, text);
   }
-  sync_folder(folder);
+  ::unlink(draft_of(path).c_str());
+  if (::unlink(path.c_str()) == 0) sync_folder(folder);
   return 0;
 }
 

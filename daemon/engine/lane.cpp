@@ -12,13 +12,6 @@ namespace {
 constexpr int pedal_down = 64;
 constexpr int pedal_up = 48;
 
-NoteFilter narrowed(NoteFilter filter, const Tie& tie) {
-  filter.channels &= tie.channels;
-  filter.lowest = std::max(filter.lowest, tie.lowest);
-  filter.highest = std::min(filter.highest, tie.highest);
-  return filter;
-}
-
 // By when a playing of `longer` that has `held` in it is over, if its model says.
 Time latest_end(const Pattern& longer, const Match& held) noexcept {
   const auto& notes = longer.notes;

@@ -92,10 +92,8 @@ class UdpSocket final : public Readable {
   int bind(const Endpoint& endpoint) {
     Descriptor socket(::socket(endpoint.family(), SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
     if (!socket || ::bind(socket.get(), endpoint.get(), endpoint.size) != 0) return errno;
-    const int room = 1 << 20;
-    ::setsockopt(socket.get(), SOL_SOCKET, SO_RCVBUF, &room, sizeof room);
-    const int on = 1;
-    ::setsockopt(socket.get(), SOL_SOCKET, SO_TIMESTAMP, &on, sizeof on);
+    set_option(socket.get(), SOL_SOCKET, SO_RCVBUF, 1 << 20);
+    set_option(socket.get(), SOL_SOCKET, SO_TIMESTAMP, 1);
     *socket_ = std::move(socket);
     return 0;
   }

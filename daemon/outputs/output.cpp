@@ -3,22 +3,16 @@
 #include <fmt/core.h>
 #include <openssl/crypto.h>
 
-#include <climits>
 #include <csignal>
 #include <fstream>
 
 #include "config/show/address.hpp"
 #include "daemon/outputs/renderer.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/machine.hpp"
 
 namespace notecue {
 namespace {
-
-std::string host_name() {
-  std::array<char, HOST_NAME_MAX + 1> name{};
-  ::gethostname(name.data(), name.size() - 1);
-  return name.data();
-}
 
 std::string box_of(const Target& target) {
   const auto* mqtt = std::get_if<MqttTarget>(&target);

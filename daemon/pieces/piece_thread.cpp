@@ -1,7 +1,6 @@
 #include "daemon/pieces/piece_thread.hpp"
 
 #include <pthread.h>
-#include <sys/resource.h>
 
 #include "config/text.hpp"
 #include "daemon/system/clock.hpp"
@@ -12,13 +11,6 @@ namespace {
 constexpr int notes_a_round = 64;
 // While music is played the notes are fetched, so that the matcher thread need not wake anybody.
 constexpr Time between_fetches = std::chrono::milliseconds(10);
-
-// Waking, it takes the core from no other thread, also where the service manager has made them all real-time.
-void yield_to_other_threads() {
-  const sched_param ordinary{};
-  ::pthread_setschedparam(::pthread_self(), SCHED_BATCH, &ordinary);
-  ::setpriority(PRIO_PROCESS, ::gettid(), ::getpriority(PRIO_PROCESS, 0) + 5);
-}
 
 }  // namespace
 
@@ -58,7 +50,7 @@ void PieceThread::stop() {
 }
 
 void PieceThread::round() {
-  if (!std::exchange(has_yielded_, true)) yield_to_other_threads();
+  if (!std::exchange(has_yielded_, true)) give_way();
   std::unique_lock lock(mutex_);
   const auto reloaded = std::exchange(reloaded_, std::nullopt);
   lock.unlock();

@@ -75,16 +75,7 @@ class PlayingLog::Writer {
 
   [[nodiscard]] int put_beside(const std::string& lines) const {
     if (lines.empty()) return ::unlink(beside_.c_str()) == 0 || errno == ENOENT ? 0 : errno;
-    const std::string draft = beside_.string() + ".new";
-    const Descriptor file(::open(draft.c_str(), O_WRONLY | O_TRUNC | O_CREAT | O_CLOEXEC, 0666));
-    if (!file || !write_all(file.get(), lines) || ::fdatasync(file.get()) != 0 ||
-        ::rename(draft.c_str(), beside_.c_str()) != 0) {
-      const int fault = errno;
-      ::unlink(draft.c_str());
-      return fault;
-    }
-    sync_folder(folder());
-    return 0;
+    return replace_file(beside_, lines);
   }
 
   std::filesystem::path file_, beside_;

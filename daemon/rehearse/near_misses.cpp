@@ -103,14 +103,6 @@ LenientShow::LenientShow(const Script& script, std::span<const PatternId> only) 
   lenient = PatternSet::compile(std::move(versions), {.filter = patterns.size() > most_unfiltered});
 }
 
-NoteFilter filter_of(const InputConfig& input, const Tie& tie) {
-  NoteFilter filter = input.filter;
-  filter.channels &= tie.channels;
-  filter.lowest = std::max(filter.lowest, tie.lowest);
-  filter.highest = std::min(filter.highest, tie.highest);
-  return filter;
-}
-
 NearMisses::NearMisses(std::shared_ptr<const LenientShow> show, InputConfig input)
     : show_(std::move(show)),
       input_(std::move(input)),
@@ -231,7 +223,7 @@ void NearMisses::judge(const Suspect& suspect) {
 
   const std::vector<Note> notes = notes_about(recent_, suspect.notes);
   const Tie& tie = show_->ties[suspect.pattern];
-  const Excerpt excerpt{notes, suspect.notes, filter_of(input_, tie)};
+  const Excerpt excerpt{notes, suspect.notes, narrowed(input_.filter, tie)};
   const bool is_heard = input_.name.empty() || tie.hears(input_.name);
   const Dial dial = dial_of(pattern);
   NearMiss miss{pattern.name, suspect.transpose, suspect.inverted, {}, dial.key, dial.value};

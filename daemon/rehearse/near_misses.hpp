@@ -45,9 +45,6 @@ struct LenientShow {
   std::shared_ptr<const PatternSet> lenient;
 };
 
-// What a pattern hears of an input.
-NoteFilter filter_of(const InputConfig& input, const Tie& tie);
-
 // Finds the near misses of one source. It knows nothing of scenes and mutes. Memory is bounded; a note costs what it
 // costs a Stream, and one call judges at most `most_waiting` playings, in about a millisecond each. One thread at a
 // time.

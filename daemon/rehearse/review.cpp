@@ -68,7 +68,7 @@ std::uint64_t Review::conclude(const Recording& recording, const InputConfig& in
 void Review::weigh(Attempt& heard, const Recording& recording, const InputConfig& input) const {
   const Pattern& pattern = show_.patterns[heard.id];
   const std::vector<Note> notes = notes_about(recording.notes, heard.diagnosis.notes);
-  const Excerpt excerpt{notes, heard.diagnosis.notes, filter_of(input, show_.rule_of(heard.id).tie)};
+  const Excerpt excerpt{notes, heard.diagnosis.notes, narrowed(input.filter, show_.rule_of(heard.id).tie)};
   const Dial dial = dial_of(pattern);
   heard.key = dial.key;
   heard.setting = dial.value;

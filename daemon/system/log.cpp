@@ -7,16 +7,16 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include "daemon/system/machine.hpp"
 
 namespace notecue::log {
 namespace {
 
 // A program that a service starts inherits the variable, so it must name this very stream.
 bool goes_to_journal() {
-  const char* journal = std::getenv("JOURNAL_STREAM");
   struct stat stream {};
-  return journal != nullptr && ::fstat(STDERR_FILENO, &stream) == 0 &&
-         fmt::format("{}:{}", stream.st_dev, stream.st_ino) == journal;
+  return ::fstat(STDERR_FILENO, &stream) == 0 &&
+         fmt::format("{}:{}", stream.st_dev, stream.st_ino) == environment("JOURNAL_STREAM");
 }
 
 struct Logger : spdlog::logger {

@@ -5,32 +5,29 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 
-#include <cstdlib>
 #include <utility>
 
 #include "config/input_error.hpp"
 #include "config/text.hpp"
 #include "daemon/system/clock.hpp"
-#include "daemon/system/descriptor.hpp"
+#include "daemon/system/machine.hpp"
+#include "daemon/system/network.hpp"
 
 namespace notecue::service {
 namespace {
 
-std::string_view variable(const char* name) {
-  const char* text = std::getenv(name);
-  return text != nullptr ? text : "";
-}
-
 bool names_this_process(std::string_view pid) { return parse_number<pid_t>(pid) == ::getpid(); }
 
 void notify(std::string_view message) {
-  const std::string_view path = variable("NOTIFY_SOCKET");
+  const std::string_view path = environment("NOTIFY_SOCKET");
   sockaddr_un address{AF_UNIX, {}};
   if (path.empty() || path.size() >= sizeof address.sun_path) return;
   // It is kept, so that the watchdog is fed even when no descriptors are left.
-  static const Descriptor socket(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0));
-  const timeval patience{1, 0};
-  ::setsockopt(socket.get(), SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+  static const Descriptor socket = [] {
+    Descriptor made(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+    set_option(made.get(), SOL_SOCKET, SO_SNDTIMEO, timeval{1, 0});
+    return made;
+  }();
   path.copy(address.sun_path, path.size());
   if (path.front() == '@') address.sun_path[0] = '\0';
   ::sendto(socket.get(), message.data(), message.size(), MSG_NOSIGNAL, reinterpret_cast<const sockaddr*>(&address),
@@ -58,8 +55,8 @@ void reloading() { notify(fmt::format("RELOADING=1\nMONOTONIC_USEC={}", monotoni
 void stopping() { notify("STOPPING=1"); }
 
 std::optional<Time> watchdog() {
-  const auto microseconds = parse_number<std::int64_t>(variable("WATCHDOG_USEC"));
-  const std::string_view pid = variable("WATCHDOG_PID");
+  const auto microseconds = parse_number<std::int64_t>(environment("WATCHDOG_USEC"));
+  const std::string_view pid = environment("WATCHDOG_PID");
   if (!microseconds || *microseconds <= 0 || !(pid.empty() || names_this_process(pid))) return std::nullopt;
   return Time(*microseconds);
 }
@@ -69,9 +66,9 @@ void alive() { notify("WATCHDOG=1"); }
 std::vector<int> take_sockets() {
   constexpr int first = 3;
   static bool taken = false;
-  if (std::exchange(taken, true) || !names_this_process(variable("LISTEN_PID"))) return {};
+  if (std::exchange(taken, true) || !names_this_process(environment("LISTEN_PID"))) return {};
   std::vector<int> sockets;
-  for (int socket = first; socket - first < parse_number<int>(variable("LISTEN_FDS")).value_or(0); ++socket) {
+  for (int socket = first; socket - first < parse_number<int>(environment("LISTEN_FDS")).value_or(0); ++socket) {
     if (option_of(socket, SO_TYPE) != SOCK_STREAM || option_of(socket, SO_ACCEPTCONN) == 0) {
       throw InputError("socket activation", fmt::format("descriptor {} is not a listening stream socket", socket),
                        "Use ListenStream= and Accept=no in the socket unit");

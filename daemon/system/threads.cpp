@@ -1,6 +1,7 @@
 #include "daemon/system/threads.hpp"
 
 #include <pthread.h>
+#include <sys/resource.h>
 
 #include "daemon/system/residence.hpp"
 
@@ -14,6 +15,12 @@ int ask_for_realtime(pthread_t thread, Priority priority) noexcept {
   wanted.sched_priority = static_cast<int>(priority);
   if (refusal == 0) refusal = ::pthread_setschedparam(thread, SCHED_FIFO, &wanted);
   return refusal;
+}
+
+void give_way() noexcept {
+  const sched_param ordinary{};
+  ::pthread_setschedparam(::pthread_self(), SCHED_BATCH, &ordinary);
+  ::setpriority(PRIO_PROCESS, ::gettid(), ::getpriority(PRIO_PROCESS, ::gettid()) + 10);
 }
 
 Worker::Worker(const char* name, Doorbell& bell, std::function<void()> round)

@@ -1,16 +1,16 @@
 #include "daemon/web/onlooker.hpp"
 
 #include <pthread.h>
-#include <sys/resource.h>
 
 #include <deque>
 #include <map>
 
-#include "daemon/control/pattern_list.hpp"
+#include "daemon/cues/rules.hpp"
 #include "daemon/engine/lane.hpp"
 #include "daemon/engine/note_tap.hpp"
 #include "daemon/rehearse/near_misses.hpp"
 #include "daemon/system/log.hpp"
+#include "daemon/system/threads.hpp"
 
 namespace notecue {
 namespace {
@@ -63,13 +63,6 @@ struct Followers final : EventSink {
   Rules rules{script, *this};
   std::map<std::string, std::optional<Lane>> lanes;
 };
-
-void lower_own_priority() {
-  ::pthread_setname_np(::pthread_self(), "onlooker");
-  const sched_param none{};
-  ::pthread_setschedparam(::pthread_self(), SCHED_BATCH, &none);  // which never pushes another aside as it wakes
-  ::setpriority(PRIO_PROCESS, ::gettid(), std::max(10, ::getpriority(PRIO_PROCESS, ::gettid())));
-}
 
 }  // namespace
 
@@ -201,7 +194,10 @@ class Onlooker::Mind {
 };
 
 Onlooker::Onlooker() : brief_(std::make_shared<Brief>()), mind_(std::make_shared<Mind>()) {
-  thread_.add(1, lower_own_priority);
+  thread_.add(1, [] {
+    ::pthread_setname_np(::pthread_self(), "onlooker");
+    give_way();
+  });
 }
 
 // A spool does not wait for a thread that has work left.
@@ -213,7 +209,7 @@ void Onlooker::regard(std::shared_ptr<const Script> script, const Standing& stan
   const std::size_t count = script->roles.size();
   can_fire_.resize(count);
   for (PatternId id = 0; id < count; ++id)
-    can_fire_[id] = is_armed_in(script->roles[id], standing.scene) && standing.muted[id] == 0;
+    can_fire_[id] = covers(script->roles[id].scenes, standing.scene) && standing.muted[id] == 0;
   const auto choose = [&](std::size_t most) {
     std::vector<PatternId> ids;
     // A small show is taken whole, so that a change of scene does not make it start over.

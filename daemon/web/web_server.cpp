@@ -12,11 +12,11 @@
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
 #include <boost/beast/websocket/stream.hpp>
-#include <climits>
 #include <list>
 
 #include "daemon/control/access.hpp"
 #include "daemon/control/doorway.hpp"
+#include "daemon/system/machine.hpp"
 #include "daemon/web/site.hpp"
 
 namespace notecue {
@@ -28,12 +28,6 @@ namespace http = beast::http;
 using HttpRequest = http::request<http::empty_body>;
 // One type of handler for every operation, so that each of Beast's is compiled once.
 using IoDone = std::function<void(const Doorway::Error&, std::size_t)>;
-
-std::string machine_name() {
-  std::array<char, HOST_NAME_MAX + 1> name{};
-  ::gethostname(name.data(), name.size() - 1);
-  return name.data();
-}
 
 // An open WebSocket. Each line from the event server becomes a message and each message a line. Neither side is read
 // while the other is being written to, so a page that stalls falls behind in the event server, which drops it.
@@ -148,7 +142,7 @@ class WebServer::State {
       if (!config.web || (!page->is_local && config.token != gate_.token())) page->close();
     }
     while (!config.web && !visits_.empty()) end(visits_.front());
-    gate_ = WebGate(config, machine_name());
+    gate_ = WebGate(config, host_name());
   }
 
   [[nodiscard]] bool flushed() const noexcept {
