@@ -48,7 +48,7 @@ JsonLine counts_json(const Snapshot& snapshot) {
   return json.count("matches", snapshot.tally.matches).count("cues", snapshot.tally.cues);
 }
 
-JsonLine outline_json(const Script& script, const Snapshot& snapshot, const Ledger& ledger) {
+JsonLine uptime_and_scene(const Script& script, const Snapshot& snapshot, const Ledger& ledger) {
   JsonLine json;
   json.number("uptime", to_seconds(ledger.uptime), 3);
   if (const std::string* scene = script.scene_name(snapshot.standing.scene)) json.text("scene", *scene);
@@ -76,7 +76,7 @@ JsonLine status_json(const Script& script, const Snapshot& snapshot, const Ledge
   JsonLine counts = counts_json(snapshot);
   counts.count("patterns", script.roles.size()).count("dropped", ledger.dropped).count("reloads", ledger.reloads);
   JsonLine json;
-  json.text("version", NOTECUE_VERSION).add(outline_json(script, snapshot, ledger));
+  json.text("version", NOTECUE_VERSION).add(uptime_and_scene(script, snapshot, ledger));
   json.texts("muted", muted).texts("spent", spent);
   json.objects("inputs", inputs_json(script, snapshot, ledger)).objects("outputs", outputs_json(outputs));
   json.raw("counts", counts.count("subscribers", ledger.subscribers).object());
@@ -85,7 +85,7 @@ JsonLine status_json(const Script& script, const Snapshot& snapshot, const Ledge
 }
 
 JsonLine heartbeat_json(const Script& script, const Snapshot& snapshot, const Ledger& ledger) {
-  return outline_json(script, snapshot, ledger).raw("counts", counts_json(snapshot).object());
+  return uptime_and_scene(script, snapshot, ledger).raw("counts", counts_json(snapshot).object());
 }
 
 }  // namespace notecue

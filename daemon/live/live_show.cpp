@@ -3,16 +3,14 @@
 #include <fmt/core.h>
 
 #include "config/input_error.hpp"
-#include "config/show/address.hpp"
 #include "config/text.hpp"
 #include "daemon/control/pattern_list.hpp"
+#include "daemon/live/outline.hpp"
 #include "daemon/live/stage_pieces.hpp"
 #include "daemon/system/clock.hpp"
 #include "daemon/system/residence.hpp"
 #include "daemon/system/service.hpp"
-#include "daemon/web/gate.hpp"
 #include "daemon/web/metrics.hpp"
-#include "matchers/identify/library.hpp"
 
 namespace notecue {
 namespace {
@@ -25,35 +23,6 @@ constexpr std::size_t events_a_turn = 64;
 constexpr Time between_loss_reports = 1s;
 // Events and commands wait while a reload's new outputs connect.
 constexpr Time patience_for_new_outputs = 250ms;
-// The tapped notes are fetched, so that a note need not wake this thread.
-constexpr Time between_note_fetches = 20ms;
-
-template <class Configs>
-std::vector<std::string> names_of(const Configs& configs) {
-  std::vector<std::string> names;
-  names.reserve(configs.size());
-  for (const auto& config : configs) names.push_back(config.name);
-  return names;
-}
-
-JsonLine outline_json(const Stage& stage) {
-  const Show& show = stage.show;
-  JsonLine json;
-  json.count("patterns", stage.script->roles.size());
-  json.texts("inputs", names_of(show.inputs)).texts("outputs", names_of(show.outputs));
-  if (show.library) json.count("pieces", show.library->pieces->size());
-  if (show.server.web) json.text("web", monitor_url(*show.server.web));
-  return show.server.listen ? json.text("listen", to_string(*show.server.listen)) : json;
-}
-
-std::string outline_text(const Stage& stage) {
-  const Show& show = stage.show;
-  return fmt::format("{}, {}{}, {}{}{}", count_of(stage.script->roles.size(), "pattern"),
-                     show.library ? count_of(show.library->pieces->size(), "piece") + ", " : "",
-                     count_of(show.inputs.size(), "input"), count_of(show.outputs.size(), "output"),
-                     show.server.listen ? ", events on " + to_string(*show.server.listen) : "",
-                     show.server.web ? ", monitor at " + monitor_url(*show.server.web) : "");
-}
 
 // The script has its own copy.
 void drop_patterns(Show& show) {
@@ -90,12 +59,13 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
 
   server_.on_line([this](std::string_view line, Caller& caller, const Answer& answer) {
     take_command(line, caller, *this, [this, answer](std::string_view json) {
-      tap_notes();
+      spectators_.notice_subscriptions();
       answer(json);
     });
   });
   loop_.on_readable(reports_.bell().descriptor(), [this] { attend(); });
   started_ = monotonic_now();
+  spectators_.start(started_);
   stage_->begin(nullptr, started_);
   stage_->engine->start(standing);
   matcher_.emplace(*stage_->engine, sender_, switchboard_, matcher_bell_, baton_, reports_);
@@ -121,6 +91,7 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop)
 
 void LiveShow::stop(Time patience) {
   stopped_ = true;
+  spectators_.stop();
   service::stopping();
   matcher_->stop();
   sender_.close(patience);
@@ -173,7 +144,7 @@ void LiveShow::patterns(const std::string& find, const Done& done) {
   if (refuses(done)) return;
   ask({}, [this, find, done](const Snapshot& snapshot) {
     PatternList list(*stage_->script, snapshot.standing, find);
-    if (onlooker_) onlooker_->prefer(*stage_->script, list.listed);
+    spectators_.prefer(*stage_->script, list.listed);
     done(list.json.integer("middle_c", stage_->show.middle_c), "");
   });
 }
@@ -230,7 +201,7 @@ void LiveShow::install(std::unique_ptr<Stage>& fresh) {
     ledger_.inputs = std::move(states);
     stage_.swap(incoming_);
     configure_pieces(*stage_, playing_log_);
-    if (onlooker_) ask({}, {});
+    refresh();
     state_file_.configure(stage_->show);
     if (std::exchange(heartbeat_, stage_->script->events.heartbeat) != heartbeat_) beat(++heartbeat_series_);
     reloader_.retire(std::move(incoming_));
@@ -281,9 +252,13 @@ void LiveShow::ask(std::optional<Command> command, std::function<void(const Snap
   matcher_->post({work, [this, snapshot, then = std::move(then)] {
                     --asking_;
                     state_file_.save(*stage_->script, snapshot->standing);
-                    if (then) then(*snapshot);
-                    if (onlooker_) onlooker_->regard(stage_->script, snapshot->standing);
+                    then(*snapshot);
+                    spectators_.regard(stage_->script, snapshot->standing);
                   }});
+}
+
+void LiveShow::refresh() {
+  if (!std::exchange(refreshing_, true)) ask({}, [this](const Snapshot& /*snapshot*/) { refreshing_ = false; });
 }
 
 void LiveShow::metrics(const std::function<void(std::string)>& answer) {
@@ -308,7 +283,7 @@ void LiveShow::attend() {
   if (publish_some(done.empty() ? events_a_turn : EventQueue::capacity)) reports_.bell().ring();
   for (const MatcherThread::Errand& errand : done) errand.then();
   if (!stopped_) {
-    if (asking_ == 0 && std::exchange(revision_asked_, matcher_->revision()) != revision_asked_) ask({}, {});
+    if (asking_ == 0 && std::exchange(revision_asked_, matcher_->revision()) != revision_asked_) refresh();
     // The inputs' last words about a reload come before its end.
     if (reloader_.is_due()) {
       publish_some(0);
@@ -321,7 +296,7 @@ void LiveShow::attend() {
 
 bool LiveShow::publish_some(std::size_t most) {
   for (const Notice& notice : reports_.take_notices()) take(notice);
-  publish_notes();
+  spectators_.publish_notes();
   Trace trace;
   std::size_t traces = 0;
   for (; traces < Switchboard::trace_capacity && switchboard_.pop_trace(trace); ++traces) recorder_.add(trace);
@@ -335,65 +310,12 @@ bool LiveShow::publish_some(std::size_t most) {
       } else {
         publish(std::move(change));
       }
-    } else if (const auto* skip = std::get_if<SkipEvent>(&*event)) {
-      if (stage_->script->events.skipped) publisher_.publish(*event);
-      if (const auto finding = onlooker_ ? onlooker_->held_back(*skip) : std::nullopt) publish(*finding);
     } else {
-      publisher_.publish(*event);
-      if (const auto* match = std::get_if<MatchEvent>(&*event); match != nullptr && onlooker_)
-        onlooker_->matched(*match);
+      if (stage_->script->events.skipped || !std::holds_alternative<SkipEvent>(*event)) publisher_.publish(*event);
+      spectators_.hear(*event);
     }
   }
   return true;
-}
-
-void LiveShow::tap_notes() {
-  if (stopped_) return;
-  if (!server_.is_named("underway") && !server_.is_named("near-miss")) {
-    onlooker_.reset();
-  } else if (!onlooker_) {
-    try {
-      onlooker_.emplace();
-      ask({}, {});
-    } catch (const std::system_error&) {
-      // There is no thread to be had. The next fetch tries again.
-    }
-  }
-  switchboard_.tap().set_open(onlooker_ || server_.is_named("note"));
-  if (switchboard_.tap().is_open() && !std::exchange(fetching_, true))
-    loop_.after(between_note_fetches, [this] { fetch_notes(); });
-}
-
-void LiveShow::fetch_notes() {
-  fetching_ = false;
-  publish_notes();
-  if (onlooker_) {
-    for (const Onlooker::Finding& finding : onlooker_->exchange(monotonic_now())) publish(finding);
-  }
-  tap_notes();
-}
-
-void LiveShow::publish(const Onlooker::Finding& finding) {
-  const std::string line =
-      JsonLine().text("event", finding.kind).add(finding.fields).text("utc", utc_text(utc_now())).line();
-  server_.publish_extra(line, finding.kind);
-  history_.add(finding.kind, line);
-}
-
-void LiveShow::publish_notes() {
-  constexpr std::size_t batch = std::size_t{16} << 10;
-  std::string lines;
-  HeardNote heard;
-  for (std::size_t count = 0; count < NoteTap::capacity && switchboard_.tap().pop(heard); ++count) {
-    if (onlooker_) onlooker_->hear(heard);
-    JsonLine json;
-    json.text("event", "note").text("source", *heard.source).seconds("time", heard.note.time);
-    json.number("uptime", to_seconds(heard.arrival - started_), 3).integer("pitch", heard.note.pitch.number());
-    json.integer("velocity", heard.note.velocity).integer("channel", heard.note.channel);
-    lines += (heard.is_ignored ? json.flag("ignored", true) : json).line();
-    if (lines.size() > batch) server_.publish_extra(std::exchange(lines, {}), "note");
-  }
-  if (!lines.empty()) server_.publish_extra(lines, "note");
 }
 
 void LiveShow::take(const Notice& notice) {

@@ -9,9 +9,9 @@
 #include "daemon/events/history.hpp"
 #include "daemon/events/publisher.hpp"
 #include "daemon/live/reloader.hpp"
+#include "daemon/live/spectators.hpp"
 #include "daemon/pieces/playing_log.hpp"
 #include "daemon/record/recorder.hpp"
-#include "daemon/web/onlooker.hpp"
 #include "daemon/web/web_server.hpp"
 
 namespace notecue {
@@ -59,16 +59,13 @@ class LiveShow final : public Controls, Reloader::Host {
   bool refuses(const Done& done) const;
   // Has the matcher thread obey the command, if there is one, and tell how things then stand.
   void ask(std::optional<Command> command, std::function<void(const Snapshot&)> then);
+  // Brings the state file and the spectators up to date. However often it is called, it is one errand at a time.
+  void refresh();
   const Ledger& ledger();
   void metrics(const std::function<void(std::string)>& answer);
   void attend();
   // True if there may be more.
   bool publish_some(std::size_t most);
-  // Taps the notes for as long as anybody has subscribed to them, or to what the onlooker makes of them.
-  void tap_notes();
-  void fetch_notes();
-  void publish(const Onlooker::Finding& finding);
-  void publish_notes();
   void take(const Notice& notice);
   void publish(InputChange change);
   void publish_losses();
@@ -96,7 +93,7 @@ class LiveShow final : public Controls, Reloader::Host {
   std::unique_ptr<Stage> incoming_;  // while the matcher thread is being asked to change over to it
   Reloader reloader_{*this, wiring_};
   std::optional<MatcherThread> matcher_;
-  std::optional<Onlooker> onlooker_;
+  Spectators spectators_{loop_, server_, history_, switchboard_.tap(), [this] { refresh(); }};
 
   Ledger ledger_;
   std::vector<InputChange> held_changes_;  // during a reload, which may open inputs in vain
@@ -106,7 +103,7 @@ class LiveShow final : public Controls, Reloader::Host {
   Time heartbeat_{};
   std::uint64_t heartbeat_series_ = 0;
   bool holding_losses_ = false;
-  bool fetching_ = false;
+  bool refreshing_ = false;
   bool stopped_ = false;
 };
 

@@ -76,6 +76,31 @@ TEST_CASE("Of 200 subscribers, the stalled are dropped with a report and the oth
   CHECK_THAT(desk.ask(R"({"command":"status"})"), Contains(R"("subscribers":181)"));
 }
 
+TEST_CASE("A client that keeps changing its subscription costs no threads, also during a flood") {
+  const Venue venue;
+  Daemon daemon(venue.scratch, venue.tables() + arpeggio);
+  const auto threads = [&] {
+    const std::filesystem::directory_iterator tasks(fmt::format("/proc/{}/task", daemon.pid()));
+    return std::distance(begin(tasks), end(tasks));
+  };
+  const auto usual = threads();
+  std::string changes, flood;
+  for (int count = 0; count < 500; ++count)
+    changes += R"({"command":"subscribe","events":["underway"]})"
+               "\n"
+               R"({"command":"subscribe","events":[]})"
+               "\n";
+  while (flood.size() < 60'000) flood += note_on(30 + static_cast<int>(flood.size() % 59));
+  Client desk(venue);
+  for (int round = 0; round < 6; ++round) {
+    venue.keyboard.send_to(venue.port, flood);
+    CHECK_THAT(desk.ask(changes + R"({"command":"status"})"), Contains(R"("ok":true)"));
+    CHECK(threads() <= usual + 10);
+  }
+  CHECK(eventually([&] { return threads() <= usual; }));
+  CHECK(daemon.stop(SIGTERM) == 0);
+}
+
 TEST_CASE("With the disk full, a save is refused, the file stays whole, and cues and reports go on") {
   const Venue venue;
   const std::string show = venue.tables() + arpeggio + "[record]\n#" + std::string(200, '-') + '\n';

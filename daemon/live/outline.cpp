@@ -1,0 +1,42 @@
+#include "daemon/live/outline.hpp"
+
+#include <fmt/core.h>
+
+#include "config/show/address.hpp"
+#include "config/text.hpp"
+#include "daemon/web/gate.hpp"
+#include "matchers/identify/library.hpp"
+
+namespace notecue {
+namespace {
+
+template <class Configs>
+std::vector<std::string> names_of(const Configs& configs) {
+  std::vector<std::string> names;
+  names.reserve(configs.size());
+  for (const auto& config : configs) names.push_back(config.name);
+  return names;
+}
+
+}  // namespace
+
+JsonLine outline_json(const Stage& stage) {
+  const Show& show = stage.show;
+  JsonLine json;
+  json.count("patterns", stage.script->roles.size());
+  json.texts("inputs", names_of(show.inputs)).texts("outputs", names_of(show.outputs));
+  if (show.library) json.count("pieces", show.library->pieces->size());
+  if (show.server.web) json.text("web", monitor_url(*show.server.web));
+  return show.server.listen ? json.text("listen", to_string(*show.server.listen)) : json;
+}
+
+std::string outline_text(const Stage& stage) {
+  const Show& show = stage.show;
+  return fmt::format("{}, {}{}, {}{}{}", count_of(stage.script->roles.size(), "pattern"),
+                     show.library ? count_of(show.library->pieces->size(), "piece") + ", " : "",
+                     count_of(show.inputs.size(), "input"), count_of(show.outputs.size(), "output"),
+                     show.server.listen ? ", events on " + to_string(*show.server.listen) : "",
+                     show.server.web ? ", monitor at " + monitor_url(*show.server.web) : "");
+}
+
+}  // namespace notecue
