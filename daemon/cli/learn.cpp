@@ -9,7 +9,6 @@
 #include "config/input_error.hpp"
 #include "config/show/address.hpp"
 #include "config/show/edit_show.hpp"
-#include "config/show/load_show.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/daemon_tap.hpp"
 #include "daemon/cli/exit_status.hpp"
@@ -173,7 +172,7 @@ std::unique_ptr<DaemonTap> daemon_running(const Show& show, const LearnOptions& 
 int learn_in_file(const std::filesystem::path& file, Lesson lesson, const LearnOptions& options) {
   std::error_code ignored;
   const bool is_new = !options.from.empty() && !std::filesystem::exists(file, ignored);
-  const Show show = is_new ? Show() : load_show(file, {}, {}, Purpose::cues, Secrets::skip);
+  const Show show = is_new ? Show() : show_to_learn_into(file, lesson.name);
   const std::vector<InputConfig> inputs = inputs_to_hear(show, options);
   if (is_new && !is_file_input(inputs[0])) {
     lesson.preamble = fmt::format("[[input]]\nfrom = {}\n", toml_string(to_string(inputs[0].source)));

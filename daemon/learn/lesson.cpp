@@ -24,9 +24,27 @@ std::string present_text(const std::filesystem::path& show, const Lesson& lesson
   return std::filesystem::exists(show, ignored) ? decode_text(read_file(show)) : lesson.preamble;
 }
 
+// Cues and scenes may name the pattern before it is learnt. Then the show has a nameless stand-in for it.
+Show show_awaiting(const std::filesystem::path& file, const std::string& text, const std::string& name) {
+  try {
+    return show_of_text(file, text);
+  } catch (const InputError& fault) {
+    const std::array<KeyValue, 2> keys{
+        {{"name", toml_string(name)},
+         {"notes", toml_string("C4:1 G4:1 E4:1 A4:1 D4:1 B4:1 F4:1 C5:1 Eb4:1 Bb4:1 F#4:1 D5")}}};
+    try {
+      Show show = show_of_text(file, with_new_pattern(file, text, keys));
+      show.patterns.back().name.clear();
+      return show;
+    } catch (const InputError&) {
+      throw InputError(fault);
+    }
+  }
+}
+
 // True if the lesson replaces a pattern.
 bool check_name_in(const std::filesystem::path& file, const std::string& text, const Lesson& lesson) {
-  const Show show = show_of_text(file, text);
+  const Show show = show_awaiting(file, text, lesson.name);
   if (lesson.name.empty() || trimmed(lesson.name) != lesson.name || printable(lesson.name) != lesson.name) {
     throw InputError("learn", in_quotes(lesson.name) + " cannot be a pattern's name",
                      "Give some text, on one line, with no space at either end");
@@ -207,6 +225,10 @@ class Learner {
 };
 
 }  // namespace
+
+Show show_to_learn_into(const std::filesystem::path& show, const std::string& name) {
+  return show_awaiting(show, decode_text(read_file(show)), name);
+}
 
 void check_lesson(const std::filesystem::path& show, const Lesson& lesson) {
   check_name_in(show, present_text(show, lesson), lesson);

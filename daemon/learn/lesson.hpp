@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "config/show/show.hpp"
 #include "daemon/events/json_line.hpp"
 #include "daemon/learn/playings.hpp"
 
@@ -19,6 +20,8 @@ struct Lesson {
   std::string preamble{};  // what a new show file starts with
 };
 
+// The show, also if all that it lacks is the pattern of this name.
+Show show_to_learn_into(const std::filesystem::path& show, const std::string& name);
 // Throws unless the show can take a pattern of that name, so that nobody plays in vain.
 void check_lesson(const std::filesystem::path& show, const Lesson& lesson);
 // Makes a pattern of the playings and adds it to the show. Gives the fields that docs/learn-and-rehearse.md lists. With

@@ -50,6 +50,19 @@ struct Classroom : Scratch {
   }
 };
 
+TEST_CASE("learn: a cue and a scene may name the pattern before it is there", "[learn]") {
+  const Classroom room;
+  const std::string rules = "[[scene]]\nname = 'one'\npatterns = ['theme']\n[[cue]]\non = 'theme'\ngoto = 'one'\n";
+  room.write("show.toml", rules);
+  const std::string take =
+      room.write("take.mid", midi_file_of({{{0, 60}, {500, 67}, {750, 65}, {1000, 63}, {1500, 70}}}));
+  CHECK_THAT(room.run({"learn", "other", "-c", room.show, "--from", take}), StartsWith("2 ") && Contains("\"theme\""));
+  CHECK(read_file(room.show) == rules);
+  CHECK_THAT(room.run({"learn", "theme", "-c", room.show, "--from", take}), StartsWith("0 theme: 5 notes"));
+  CHECK_THAT(read_file(room.show), StartsWith(rules));
+  CHECK(scan_matches({"-c", room.show, take}).size() == 1);
+}
+
 TEST_CASE("learn: a file of three tries becomes a pattern that finds all three", "[learn]") {
   const Classroom room;
   std::vector<Strike> tries{{200, 30}};
