@@ -52,7 +52,7 @@ endfunction()
 notecue_suite(matchers LINK hwy::hwy)
 notecue_suite(config LINK notecue_config)
 
-add_library(fuzzed_parsers STATIC fuzz/parsers.cpp)
+add_library(fuzzed_parsers STATIC fuzz/parsers.cpp fuzz/playing.cpp)
 target_link_libraries(fuzzed_parsers PUBLIC notecue_daemon test_support PRIVATE PkgConfig::xxhash)
 if(CMAKE_CXX_FLAGS_DEBUG MATCHES fuzzer)
   add_executable(fuzz fuzz/main.cpp)

@@ -11,18 +11,26 @@
 #include "config/formats/musicxml.hpp"
 #include "config/formats/note_text.hpp"
 #include "config/formats/read_file.hpp"
+#include "config/formats/selection.hpp"
 #include "config/formats/tunebook.hpp"
 #include "config/input_error.hpp"
 #include "config/library/library_file.hpp"
+#include "config/show/edit_show.hpp"
 #include "config/show/load_show.hpp"
+#include "config/text.hpp"
+#include "daemon/cli/describe.hpp"
 #include "daemon/control/commands.hpp"
 #include "daemon/control/pattern_list.hpp"
 #include "daemon/cues/saved_state.hpp"
 #include "daemon/inputs/osc_parser.hpp"
+#include "daemon/pieces/log_entry.hpp"
+#include "daemon/web/site.hpp"
 #include "matchers/identify/library_builder.hpp"
 #include "matchers/identify/method.hpp"
+#include "tests/fuzz/playing.hpp"
 #include "tests/support/matching.hpp"
 #include "tests/support/midi_bytes.hpp"
+#include "tests/support/paths.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace notecue::test {
@@ -99,10 +107,49 @@ void read_notes(std::string_view text) {
   scan({pattern}, played);
 }
 
+// Such a show would read any file that it happens to name.
+bool names_a_file(std::string_view text) { return text.find("file") != std::string_view::npos; }
+
 void read_show(std::string_view text) {
-  // Such a show would read any file that it happens to name.
-  if (text.find("file") != std::string_view::npos || text.find("path") != std::string_view::npos) return;
-  const Script script(show_of_text("show.toml", decode_text(std::string(text))));
+  if (names_a_file(text)) return;
+  play_as_written(show_of_text("show.toml", decode_text(std::string(text))));
+}
+
+std::vector<std::string> sample_shows() {
+  std::vector<std::string> shows{sample_show};
+  for (const auto& entry : std::filesystem::directory_iterator(source_dir() / "config/examples")) {
+    if (entry.path().extension() == ".toml") shows.push_back(read_file(entry.path()));
+  }
+  return shows;
+}
+
+// An edit that is not refused gives a show that loads.
+void edit_show(std::string_view bytes) {
+  if (names_a_file(bytes)) return;
+  const std::string text = decode_text(std::string(bytes));
+  const std::size_t before = show_of_text("show.toml", text).patterns.size();
+  const std::array<KeyValue, 2> keys{{{"notes", toml_string("C4 E4 G4 B4")}, {"name", toml_string("learnt")}}};
+  const Show longer = show_of_text("show.toml", with_new_pattern("show.toml", text, keys));
+  require(longer.patterns.size() == before + 1, "the new pattern is missing");
+  encode_like("show.toml", std::string(bytes),
+              with_pattern_keys("show.toml", text, longer.patterns[0].name, std::span(keys).first(1)));
+}
+
+// A header or the query on each line.
+void read_web_request(std::string_view text) {
+  static const WebGate gate({.web = HostPort{"0.0.0.0", 7401}, .token = "word"}, "box");
+  WebRequest request;
+  for (auto* part : {&request.host, &request.origin, &request.authorization, &request.cookies, &request.query}) {
+    *part = take_word(text, "\n");
+  }
+  require(!web_response(gate, text, request).is_local, "a request from elsewhere counts as local");
+}
+
+void read_event(std::string_view text) {
+  const std::string line(text);
+  facts_of(line);
+  describe_event(line);
+  describe_reply(line);
 }
 
 struct Obedient final : Controls {
@@ -206,6 +253,17 @@ void read_library(std::string_view bytes) {
   }
 }
 
+void read_playing_log(std::string_view bytes) {
+  const std::filesystem::path log = folder().write("log", std::string(bytes));
+  for (const LogEntry& entry : read_logs(std::span(&log, 1), [](std::string_view) {})) log_line(entry);
+}
+
+// Bars are chosen too, since that walks the repeats again.
+void read_score(const Recording& recording) {
+  hear(recording);
+  selected_notes(recording, {.bars = parse_bars("0:2-1")}, "bars");
+}
+
 constexpr const char* sample_score =
     R"(<?xml version="1.0"?><score-partwise><part-list><score-part id="P"><part-name>Horn</part-name>
 </score-part></part-list><part id="P"><measure number="0" implicit="yes"><attributes><divisions>2</divisions><time>
@@ -243,11 +301,24 @@ std::span<const FuzzedParser> fuzzed_parsers() {
        [](Text text) { parse_melody_table(decode_text(std::string(text)), "table", hear); },
        {"id\tpitches\tonsets\tgroup\na\t60 62 C4\t0 480 720.5\tg\n",
         "Tunes\r\n\"id\";\"pitches\"\r\n\"a \"\"b\"\"\";60, 62\r\n"}},
-      {"musicxml", [](Text text) { hear(parse_musicxml(text, "score")); }, {sample_score}},
+      {"musicxml", [](Text text) { read_score(parse_musicxml(text, "score")); }, {sample_score}},
       {"tunebook",
        [](Text text) { const Tunebook book(std::string(text), "book"); },
        {"%abc\nL:1/8\n\nX:1\nT:A tune\nM:6/8\nV:1\nK:G\n|:GAG {a}\"G\"B-B[V:2]d:|\n\nX:2\nT:A tune\nK:D\nDEF|\n"}},
-      {"show", read_show, {sample_show}},
+      {"show", read_show, sample_shows()},
+      {"show-edit", edit_show, {sample_show, "pattern = [{ name = 'a', notes = 'C4 D4 E4' }, # one\r\n]\r\n"}},
+      {"performance", perform, {sample_performance()}},
+      {"lesson", learn_from, {sample_performance()}},
+      {"web-request",
+       read_web_request,
+       {"box.local:7401\nhttp://box.local:7401\nBearer x\na=b; c=d\nx=1&token=wo%72d\n/"}},
+      {"event",
+       read_event,
+       {R"({"event":"match","seq":7,"pattern":"up","source":"keys","at":1.5,"transpose":-2,"tempo":1.1,"score":0.9,"notes":[[1,60]]})",
+        R"({"reply":"status","ok":true,"inputs":[{"name":"keys"}],"counts":{"notes":1}})"}},
+      {"playing-log",
+       read_playing_log,
+       {log_line({400'000h, "keys", "tune", 90s}) + log_line({400'001h, "keys", {}, 9s})}},
       {"control",
        read_command,
        {R"({"command":"fire","pattern":"up","id":7})", R"({"command":"subscribe","events":["match"],"token":"word"})",
