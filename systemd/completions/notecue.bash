@@ -1,15 +1,16 @@
-# Commands and flags come from the program's own help.
+# Commands, flags and methods come from the program's own help.
 # shellcheck shell=bash
 _notecue() {
-  local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} choices=
+  local program=${1/#\~/$HOME} word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} choices=
+  local verbs="fire scene mute unmute reset reload status sensitivity learn"
   if ((COMP_CWORD == 1)); then
-    choices="--help --version $("$1" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p')"
+    choices="--help --version $("$program" --help 2>/dev/null | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p')"
   elif [[ $word == -* ]]; then
-    choices=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -n 's/^  \(-.,\)\?\(--[a-z-]*\).*/\2/p')
-  elif [[ $before == ctl ]]; then
-    choices="fire scene mute unmute reset reload status sensitivity learn"
+    choices=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -n 's/^  \(-.,\)\?\(--[a-z-]*\).*/\2/p')
   elif [[ $before == --method || $before == -m ]]; then
-    choices=$("$1" identify --help | sed -n '/^Methods:/,/^Examples:/s/^  \([a-z-]*\) .*/\1/p')
+    choices=$("$program" identify --help 2>/dev/null | sed -n '/^Methods:/,/^Examples:/s/^  \([a-z-]*\) .*/\1/p')
+  elif [[ ${COMP_WORDS[1]} == ctl && ! $before =~ ^(-c|--config|--to|--token)$ ]]; then
+    [[ "${COMP_WORDS[*]:0:COMP_CWORD} " =~ \ (${verbs// /|})\  ]] || choices=$verbs
   fi
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }
