@@ -5,7 +5,7 @@ pkg_check_modules(libcurl REQUIRED libcurl)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/cli/main\\.cpp$")
 # All of the code is kept in memory, and no note waits for this part. It also compiles sooner so.
-file(GLOB unhurried CONFIGURE_DEPENDS cli/*.cpp control/*.cpp learn/*.cpp web/*.cpp)
+file(GLOB unhurried CONFIGURE_DEPENDS cli/*.cpp control/*.cpp learn/*.cpp live/*.cpp web/*.cpp)
 list(FILTER unhurried EXCLUDE REGEX "/cli/(scan|print)[a-z_]*\\.cpp$")
 if(CMAKE_UNITY_BUILD)
   # A file with options of its own stays out of its folder's unit.

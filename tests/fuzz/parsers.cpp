@@ -108,7 +108,9 @@ void read_notes(std::string_view text) {
 }
 
 // Such a show would read any file that it happens to name.
-bool names_a_file(std::string_view text) { return text.find("file") != std::string_view::npos; }
+bool names_a_file(std::string_view text) {
+  return text.find("file") != std::string_view::npos || text.find("library") != std::string_view::npos;
+}
 
 void read_show(std::string_view text) {
   if (names_a_file(text)) return;
@@ -137,7 +139,7 @@ void edit_show(std::string_view bytes) {
 
 // A header or the query on each line.
 void read_web_request(std::string_view text) {
-  static const WebGate gate({.web = HostPort{"0.0.0.0", 7401}, .token = "word"}, "box");
+  static const WebGate gate({{}, "word", HostPort{"0.0.0.0", 7401}}, "box");
   WebRequest request;
   for (auto* part : {&request.host, &request.origin, &request.authorization, &request.cookies, &request.query}) {
     *part = take_word(text, "\n");
@@ -261,7 +263,9 @@ void read_playing_log(std::string_view bytes) {
 // Bars are chosen too, since that walks the repeats again.
 void read_score(const Recording& recording) {
   hear(recording);
-  selected_notes(recording, {.bars = parse_bars("0:2-1")}, "bars");
+  Selection selection;
+  selection.bars = parse_bars("0:2-1");
+  selected_notes(recording, selection, "bars");
 }
 
 constexpr const char* sample_score =
