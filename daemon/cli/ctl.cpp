@@ -6,11 +6,24 @@
 #include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/learn.hpp"
 #include "daemon/cli/print.hpp"
+#include "daemon/control/caller.hpp"
 #include "daemon/control/commands.hpp"
 #include "daemon/system/log.hpp"
 
 namespace notecue {
 namespace {
+
+// A cue that comes after the operator has given up on it is a false one.
+constexpr Time patience_for_steering = std::chrono::seconds(5);
+
+// The reply to the command.
+std::string ask_daemon(Connection& daemon, JsonLine command, const std::string& token) {
+  daemon.send((token.empty() ? command : command.text("token", token)).line());
+  while (auto line = daemon.next_line()) {
+    if (facts_of(*line).reply) return std::move(*line);
+  }
+  throw std::runtime_error(daemon.name() + ": the daemon closed the connection without a reply. See its log.");
+}
 
 JsonLine request_of(const CtlOptions& options) {
   const auto verbs = std::span(command_names).first(command_names.size() - socket_only_commands);
@@ -28,8 +41,7 @@ JsonLine request_of(const CtlOptions& options) {
       throw InputError("ctl", "sensitivity needs a pattern and a number", "Write it like `sensitivity fate 0.7`");
     request.number("value", *value).flag("save", options.save);
   }
-  const std::string token = token_for(options.daemon, options.token);
-  return token.empty() ? request : request.text("token", token);
+  return request;
 }
 
 }  // namespace
@@ -47,22 +59,25 @@ int ctl_command(const CtlOptions& options) {
     learning.json = options.json;
     return learn_command(learning);
   }
-  const JsonLine request = request_of(options);
+  JsonLine request = request_of(options);
   Connection daemon(options.daemon, "ctl");
-  daemon.set_patience(patience_for_replies);
-  daemon.send(JsonLine().text("command", "subscribe").texts("events", {}).line() + request.line());
-  while (const auto line = daemon.next_line()) {
-    const LineFacts facts = facts_of(*line);
-    if (!facts.reply || facts.reply == "subscribe") continue;
-    if (options.json) print(*line + '\n');
-    if (facts.error) {
-      log::error(printable(*facts.error));
-      return exit_bad_input;
-    }
-    if (!options.json) print(describe_reply(*line));
-    return 0;
+  const std::string token = token_for(options.daemon, options.token);
+  const bool steers = verb_named(options.verb).has_value();
+  daemon.set_patience(steers ? patience_for_steering : patience_for_replies);
+  ask_daemon(daemon, JsonLine().text("command", "subscribe").texts("events", {}), token);
+  if (steers) {
+    // A daemon that hangs from now on refuses the command when it wakes.
+    const auto uptime = facts_of(ask_daemon(daemon, JsonLine().text("command", "status"), token)).uptime;
+    if (uptime) request.number("before", *uptime + to_seconds(stale_command));
   }
-  throw std::runtime_error(daemon.name() + ": the daemon closed the connection without a reply. See its log.");
+  const std::string reply = ask_daemon(daemon, request, token);
+  if (options.json) print(reply + '\n');
+  if (const auto error = facts_of(reply).error) {
+    log::error(printable(*error));
+    return exit_bad_input;
+  }
+  if (!options.json) print(describe_reply(reply));
+  return 0;
 }
 
 }  // namespace notecue

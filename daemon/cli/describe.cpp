@@ -52,6 +52,7 @@ LineFacts facts_of(const std::string& line) {
     const auto found = json.find(key);
     return found != json.end() && found->is_number_unsigned() ? found->get<std::uint64_t>() : usual;
   };
+  const auto uptime = json.find("uptime");
   const std::uint64_t seq = number("seq", 0);
   return {text("event").value_or(""),
           text("reply"),
@@ -59,7 +60,8 @@ LineFacts facts_of(const std::string& line) {
           text("pattern"),
           text("source"),
           seq,
-          number("prev", seq == 0 ? 0 : seq - 1)};
+          number("prev", seq == 0 ? 0 : seq - 1),
+          uptime != json.end() && uptime->is_number() ? std::optional(uptime->get<double>()) : std::nullopt};
 }
 
 std::string describe_event(const std::string& line) {

@@ -12,6 +12,7 @@ struct LineFacts {
   std::optional<std::string> reply, error, pattern, source;
   std::uint64_t seq = 0;
   std::uint64_t previous = 0;  // the seq of the event that should have come before this one
+  std::optional<double> uptime;
 };
 
 LineFacts facts_of(const std::string& line);

@@ -1,5 +1,6 @@
 #pragma once
 #include <algorithm>
+#include <chrono>
 #include <functional>
 #include <optional>
 #include <string>
@@ -18,6 +19,9 @@ struct Caller {
 
 // Takes the one JSON object that answers a command.
 using Answer = std::function<void(std::string_view json)>;
+
+// A command that has waited so long for the daemon is no longer what its sender meant.
+inline constexpr std::chrono::seconds stale_command{2};
 
 // A longer line is cut to one byte more than this, and the rest of it is passed over.
 inline constexpr std::size_t longest_command = 16384;

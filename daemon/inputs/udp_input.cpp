@@ -9,6 +9,7 @@
 
 #include "config/input_error.hpp"
 #include "daemon/control/access.hpp"
+#include "daemon/control/caller.hpp"
 #include "daemon/inputs/osc_parser.hpp"
 #include "daemon/inputs/packet_clock.hpp"
 #include "daemon/inputs/reader.hpp"
@@ -44,6 +45,7 @@ class UdpSocket final : public Readable {
         unreadable_(
             reports.counter("packets", input.name, "not readable as OSC, or as /note PITCH [VELOCITY [CHANNEL]]")),
         refused_(reports.counter("commands", input.name, "too many were waiting")),
+        stale_(reports.counter("commands", input.name, "a fire had waited too long for the daemon")),
         tried_(if_taken == IfTaken::wait) {}
 
   void open(InputStatus& status) override {
@@ -100,6 +102,7 @@ class UdpSocket final : public Readable {
 
   // Allocates and locks, which only a command makes this thread do.
   void pass_on(const OscWords& command) {
+    if (command.verb == "fire" && monotonic_now() - arrival_ > stale_command) return stale_->add();
     // Each command that waits holds the socket, for its reply.
     if (socket_.use_count() > most_commands_waiting) return refused_->add();
     const auto reply = [socket = socket_, to = sender_](std::string_view json) {
@@ -131,6 +134,7 @@ class UdpSocket final : public Readable {
   std::shared_ptr<LossCounter> overflowed_;
   std::shared_ptr<LossCounter> unreadable_;
   std::shared_ptr<LossCounter> refused_;
+  std::shared_ptr<LossCounter> stale_;
   bool tried_;
   std::shared_ptr<Descriptor> socket_ = std::make_shared<Descriptor>();
   Endpoint sender_;

@@ -101,6 +101,21 @@ TEST_CASE("A client that keeps changing its subscription costs no threads, also 
   CHECK(daemon.stop(SIGTERM) == 0);
 }
 
+TEST_CASE("A daemon that was held up does not fire what it was sent meanwhile") {
+  const Venue venue;
+  Daemon daemon(venue.scratch, venue.tables("osc.udp") + arpeggio);
+  const std::string fire("/notecue/fire/up\0\0\0\0,\0\0\0", 24);
+  daemon.signal(SIGSTOP);
+  venue.keyboard.send_to(venue.port, fire);
+  CHECK_THAT(venue.ctl({"fire", "up"}), Catch::StartsWith("1 ") && Contains("does not answer"));
+  daemon.signal(SIGCONT);
+  CHECK(daemon.logs("a fire had waited too long"));
+  CHECK_THAT(venue.ctl({"--json", "status"}), Contains(R"("matches":0)"));
+  venue.keyboard.send_to(venue.port, fire);
+  CHECK(venue.ctl({"fire", "up"}) == "ok\n");
+  CHECK(daemon.matched(2));
+}
+
 TEST_CASE("With the disk full, a save is refused, the file stays whole, and cues and reports go on") {
   const Venue venue;
   const std::string show = venue.tables() + arpeggio + "[record]\n#" + std::string(200, '-') + '\n';
