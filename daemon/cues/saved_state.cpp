@@ -73,6 +73,13 @@ std::string state_text(const std::string& lines, const Stamp& stamp) {
 
 bool is_whole_state(std::string_view text) { return text.ends_with(last_line) && text.find('\0') == text.npos; }
 
+bool is_same_standing(std::string_view text, std::string_view other) {
+  const auto after_stamp = [](std::string_view state) {
+    return state.substr(std::min(state.size(), state.find('\n', first_line.size())));
+  };
+  return after_stamp(text) == after_stamp(other);
+}
+
 std::optional<Standing> read_state(std::string_view text, const Script& script, const Stamp& now, Time within,
                                    std::string& why_not) {
   if (!text.starts_with(first_line) || !is_whole_state(text)) {

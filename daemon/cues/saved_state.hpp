@@ -19,6 +19,8 @@ std::string state_text(const std::string& lines, const Stamp& stamp);
 // It was not cut short.
 bool is_whole_state(std::string_view text);
 
+// Two states that differ at most in their stamps.
+bool is_same_standing(std::string_view text, std::string_view other);
 // Nothing, and the reason, if it is not to be resumed.
 std::optional<Standing> read_state(std::string_view text, const Script& script, const Stamp& now, Time within,
                                    std::string& why_not);

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 #include <sys/timex.h>
 
-#include <fstream>
 #include <map>
-#include <sstream>
 
+#include "config/formats/read_file.hpp"
+#include "config/input_error.hpp"
 #include "config/text.hpp"
 #include "daemon/system/clock.hpp"
 #include "daemon/system/machine.hpp"
@@ -18,9 +18,12 @@ namespace fs = std::filesystem;
 
 // Empty if it cannot be read.
 std::string text_at(const fs::path& path) {
-  std::ostringstream text;
-  if (std::error_code ignored; fs::is_regular_file(path, ignored)) text << std::ifstream(path).rdbuf();
-  return text.str();
+  try {
+    std::error_code ignored;
+    return fs::is_regular_file(path, ignored) ? read_file(path) : "";
+  } catch (const InputError&) {
+    return {};
+  }
 }
 
 Stamp stamp_now() {
@@ -48,21 +51,43 @@ fs::path default_place(const fs::path& show) {
   return beside;
 }
 
-// Returns 0 or an errno. Empty text removes the file.
-int replace(const fs::path& path, const std::string& text) {
-  const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
+// False on a box that goes on from the last date that it knew. A clock chip without its battery, as in a Raspberry Pi
+// 5, starts from 1970. One that keeps local time is off by less than a day.
+bool knows_date(Time utc) {
+  const auto chip = parse_number<std::int64_t>(trimmed(text_at("/sys/class/rtc/rtc0/since_epoch")));
+  if (chip && std::abs(static_cast<double>(*chip) - to_seconds(utc)) < 86'400) return true;
+  // The system unit may not ask the kernel, but sees the mark that systemd's time service leaves.
+  timex clock{};
   std::error_code ignored;
-  // A slip in `state_file` must not cost the file that it names.
-  const bool is_ours =
-      fs::is_regular_file(path, ignored) && (text_at(path).starts_with("notecue state") || fs::is_empty(path, ignored));
-  if (!is_ours && fs::exists(path, ignored)) return EEXIST;
-  if (!text.empty()) {
+  return fs::exists("/run/systemd/timesync/synchronized", ignored) ||
+         (::adjtimex(&clock) >= 0 && (clock.status & STA_UNSYNC) == 0);
+}
+
+struct WantedState {
+  std::string text;       // empty for no file
+  bool is_named = false;  // by the show's `state_file`
+};
+
+// Returns 0 or an errno.
+int replace(const fs::path& path, const WantedState& wanted) {
+  const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
+  const std::string old = text_at(path);
+  std::error_code ignored;
+  // A slip in `state_file` must not cost the file that it names. A power cut can leave ours empty, or zeros.
+  const bool looks_ours = old.empty() ? fs::is_empty(path, ignored)
+                                      : old.starts_with("notecue state") || old.find_first_not_of('\0') == old.npos;
+  if (fs::exists(path, ignored) && (!fs::is_regular_file(path, ignored) || (wanted.is_named && !looks_ours)))
+    return EEXIST;
+  int error = 0;
+  if (!wanted.text.empty()) {
     fs::create_directories(folder, ignored);
-    return replace_file(path, text);
+    error = replace_file(path, wanted.text);
+    // Starting over is better than resuming a scene that has passed.
+    if (error == 0 || is_same_standing(old, wanted.text)) return error;
   }
   ::unlink(draft_of(path).c_str());
   if (::unlink(path.c_str()) == 0) sync_folder(folder);
-  return 0;
+  return error;
 }
 
 }  // namespace
@@ -70,14 +95,14 @@ int replace(const fs::path& path, const std::string& text) {
 // Only the latest text for each place is written, however slow the disk.
 struct StateFile::Writer {
   std::mutex mutex;
-  std::map<fs::path, std::string> wanted;
+  std::map<fs::path, WantedState> wanted;
   std::atomic<int> error = 0;
 
   void catch_up() {
     std::unique_lock lock(mutex);
     const auto files = std::exchange(wanted, {});
     lock.unlock();
-    for (const auto& [path, text] : files) error = replace(path, text);
+    for (const auto& [path, state] : files) error = replace(path, state);
   }
 };
 
@@ -92,6 +117,7 @@ void StateFile::configure(const Show& show) {
   const std::string lines = std::exchange(lines_, "");
   write();
   path_ = path;
+  is_named_ = !show.resume.file.empty();
   lines_ = lines;
   if (!lines_.empty()) write();
 }
@@ -103,12 +129,7 @@ std::optional<Standing> StateFile::load(const Script& script) const {
   if (!is_whole_state(text)) text = text_at(path_);
   if (text.empty()) return std::nullopt;
   Stamp now = stamp_now();
-  timex clock{};
-  std::error_code ignored;
-  // The system unit may not ask the kernel, but sees the mark that systemd's time service leaves.
-  now.knows_date = fs::exists("/sys/class/rtc/rtc0", ignored) ||
-                   fs::exists("/run/systemd/timesync/synchronized", ignored) ||
-                   (::adjtimex(&clock) >= 0 && (clock.status & STA_UNSYNC) == 0);
+  now.knows_date = knows_date(now.utc);
   std::string why_not;
   auto standing = read_state(text, script, now, within_, why_not);
   reports_.info(standing ? fmt::format("resuming from {}; `notecue ctl reset` starts over", path_.string())
@@ -142,7 +163,7 @@ void StateFile::write() {
   renew_at_ = monotonic_now() + std::min<Time>(within_ / 20, std::chrono::seconds(30));
   const std::lock_guard lock(writer_->mutex);
   if (writer_->wanted.empty()) spool_.add(1, [writer = writer_] { writer->catch_up(); });
-  writer_->wanted[path_] = lines_.empty() ? "" : state_text(lines_, stamp_now());
+  writer_->wanted[path_] = {lines_.empty() ? "" : state_text(lines_, stamp_now()), is_named_};
 }
 
 }  // namespace notecue

@@ -28,6 +28,7 @@ class StateFile {
 
   Reports& reports_;
   std::filesystem::path path_;  // empty if the show is not to be resumed
+  bool is_named_ = false;
   Time within_{};
   std::string lines_;
   Time renew_at_{};

@@ -211,6 +211,27 @@ TEST_CASE("The state file is renewed while nothing changes, and never replaces a
     file.close(30s);
     CHECK(fs::is_empty(path.parent_path()));
   }
+  SECTION("One that a power cut has damaged") {
+    const bool is_named = GENERATE(true, false);
+    if (!is_named) file.configure(load_show(scratch.write("show.toml", small_show)));
+    scratch.write(is_named ? "at/state" : ".show.toml.state", std::string(90, is_named ? '\0' : '\xFF'));
+    CHECK_FALSE(file.load(script));
+    file.save(script, standing);
+    CHECK(eventually([&] { return file.load(script).has_value(); }));
+  }
+  SECTION("One that cannot be renewed stays, unless the show has moved on") {
+    file.save(script, standing);
+    REQUIRE(eventually([&] { return fs::exists(path); }));
+    fs::create_directory(path.string() + ".new");
+    CHECK(eventually([&] {
+      file.tend(monotonic_now() + 1min);
+      return !reports.take_notices().empty();
+    }));
+    CHECK(file.load(script).value().scene == 1);
+    standing.all_muted = true;
+    file.save(script, standing);
+    CHECK(eventually([&] { return !fs::exists(path); }));
+  }
   SECTION("Another file") {
     scratch.write("at/state", "my notes");
     file.save(script, standing);
