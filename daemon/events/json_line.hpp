@@ -28,6 +28,7 @@ class JsonLine {
   // `json` must be a JSON value already.
   JsonLine& raw(std::string_view key, std::string_view json);
 
+  [[nodiscard]] const std::string& members() const { return members_; }
   [[nodiscard]] std::string object() const { return '{' + members_ + '}'; }
   [[nodiscard]] std::string line() const { return '{' + members_ + "}\n"; }
 

@@ -1,5 +1,6 @@
 #include "daemon/record/recorder.hpp"
 
+#include "daemon/events/json_line.hpp"
 #include "daemon/system/clock.hpp"
 
 namespace notecue {
@@ -11,6 +12,7 @@ void Recorder::configure(const std::optional<RecordConfig>& config) {
   config_ = config;
   writer_ = config ? std::make_shared<TakeWriter>(*config) : nullptr;
   if (!config) return;
+  own_losses_ = JsonLine().text("what", "recording").text("name", config->folder.string()).members();
   unwritten_ = reports_.counter("recording", config->folder.string(), "it cannot be written to");
   overtaken_ = reports_.counter("recording", config->folder.string(), "the disk is too slow");
 }
@@ -22,7 +24,10 @@ void Recorder::add(const Trace& trace) {
 
 void Recorder::add_event(std::string_view kind, std::string_view line) {
   // These two would keep an idle box writing, and tell nothing that the notes do not.
-  if (writer_ && kind != "heartbeat" && kind != "progress") items_.push_back({"", {}, {}, std::string(line)});
+  if (!writer_ || kind == "heartbeat" || kind == "progress") return;
+  // The report of a failed write would fail in turn, and be reported, without end.
+  if (kind == "dropped" && line.find(own_losses_) != std::string_view::npos) return;
+  items_.push_back({"", {}, {}, std::string(line)});
 }
 
 void Recorder::flush() {

@@ -29,6 +29,7 @@ class Recorder {
   std::shared_ptr<TakeWriter> writer_;
   std::shared_ptr<LossCounter> unwritten_;
   std::shared_ptr<LossCounter> overtaken_;
+  std::string own_losses_;  // how their events begin
   std::vector<TakeItem> items_;
   bool needs_sync_ = false;
   Spool spool_;

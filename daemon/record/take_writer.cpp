@@ -133,7 +133,15 @@ TakeWriter::File* TakeWriter::file_for(const TakeItem& item, Time now, Time utc)
     ++lost_;
     return nullptr;
   }
-  if (stem_.empty()) begin_take(now, utc);
+  if (stem_.empty()) {
+    std::error_code error;
+    fs::create_directories(config_.folder, error);
+    if (error) {
+      fail(error.value(), 1, now);
+      return nullptr;
+    }
+    begin_take(now, utc);
+  }
   File file;
   // Two inputs may have one plain name.
   for (int copy = 1; !file.descriptor && (copy == 1 || errno == EEXIST); ++copy) {
@@ -160,8 +168,6 @@ TakeWriter::File* TakeWriter::file_for(const TakeItem& item, Time now, Time utc)
 }
 
 void TakeWriter::begin_take(Time now, Time utc) {
-  std::error_code left_to_open;
-  fs::create_directories(config_.folder, left_to_open);
   const std::uint64_t last = prune(config_.folder, config_.most_bytes - room_for_take(config_));
   std::string date = utc_text(utc).substr(0, 19);
   std::erase_if(date, [](char c) { return c == '-' || c == ':'; });

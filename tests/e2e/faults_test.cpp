@@ -127,6 +127,16 @@ TEST_CASE("With the disk full, a save is refused, the file stays whole, and cues
   CHECK(daemon.logs("dropped recording"));
 }
 
+TEST_CASE("A recording that cannot begin is reported with its cause, and not again while nothing happens") {
+  const Venue venue;
+  std::filesystem::create_symlink("takes", venue.scratch.path() / "takes");
+  Daemon daemon(venue.scratch, venue.tables() + arpeggio + "[record]\nfolder = 'takes/today'\n");
+  REQUIRE(daemon.logs("Too many levels of symbolic links"));
+  // The events of the start may be told in two reports.
+  std::this_thread::sleep_for(5s);
+  CHECK(count_in(daemon.errors(), "dropped recording") <= 2);
+}
+
 TEST_CASE("kill -9 during saves leaves the old show or the new, and the next save clears up") {
   const Venue venue;
   const std::string show = venue.tables() + arpeggio + "sensitivity = 0.1\n#" + std::string(500'000, '-') + '\n';
