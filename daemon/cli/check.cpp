@@ -13,6 +13,7 @@
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/events/json_line.hpp"
+#include "daemon/live/stage.hpp"
 #include "daemon/system/log.hpp"
 #include "daemon/web/gate.hpp"
 #include "matchers/identify/library.hpp"
@@ -130,6 +131,7 @@ int check_command(const CheckOptions& options) {
   std::vector<Advice> advice;
   const Warn warn = [&](std::string_view message) { advice.push_back({"", std::string(message)}); };
   const Show show = load_show(options.show, warn);
+  if (options.live) require_input(show);
   check_file_inputs(show, warn);
   std::ranges::move(advise(show), std::back_inserter(advice));
 

@@ -5,6 +5,7 @@ namespace notecue {
 
 struct CheckOptions {
   std::string show;
+  bool live = false;
   bool json = false;
 };
 

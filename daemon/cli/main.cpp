@@ -138,6 +138,7 @@ void add_check(CommandLine& line) {
                "Example:\n"
                "  notecue check show.toml");
   flags.add_option("SHOW", options.show, "The show file (TOML)")->type_name("")->required();
+  flags.add_flag("--live", options.live, "Refuse a show without an input, as `run` does");
 }
 
 void add_notes(CommandLine& line) {

@@ -95,12 +95,15 @@ const std::string& Stage::input_name(const std::string& reported) const {
   return *name;
 }
 
+void require_input(const Show& show) {
+  if (!show.inputs.empty()) return;
+  throw InputError(show.file.string(), "there is nothing to listen to",
+                   "Add an [[input]] with a name and, for instance, from = \"virtual:in\"");
+}
+
 Show load_live_show(const std::filesystem::path& file, const std::function<void(std::string_view)>& warn) {
   Show show = load_show(file, warn);
-  if (show.inputs.empty()) {
-    throw InputError(file.string(), "there is nothing to listen to",
-                     "Add an [[input]] with a name and, for instance, from = \"virtual:in\"");
-  }
+  require_input(show);
   if (show.patterns.empty() && !show.library) warn(file.string() + " has no [[pattern]], so nothing will match");
   return show;
 }

@@ -234,6 +234,15 @@ TEST_CASE("a closed pipe ends quietly, and a full disk is a failure") {
   }
 }
 
+TEST_CASE("check --live refuses an emptied show, as run does") {
+  const Shell shell;
+  shell.write("show.toml", "");
+  CHECK(shell.run("notecue check show.toml").status == 0);
+  const Outcome live = shell.run("notecue check --live show.toml");
+  CHECK(live.status == 2);
+  CHECK(live.err == shell.run("notecue run show.toml").err);
+}
+
 TEST_CASE("check describes a show and warns, from any folder") {
   const Desk desk;
   desk.write("shows/show.toml",
