@@ -19,7 +19,9 @@ class Reader final : public Listener {
  private:
   void round() {
     const bool is_open = source_->descriptor() >= 0;
-    const auto patience = std::chrono::duration_cast<std::chrono::milliseconds>(retry_interval).count();
+    const auto patience = !is_open && source_->is_about_to_open()
+                              ? 2
+                              : std::chrono::duration_cast<std::chrono::milliseconds>(retry_interval).count();
     std::array<pollfd, 2> wanted{{{source_->descriptor(), POLLIN, 0}, {stop_.descriptor(), POLLIN, 0}}};
     ::poll(wanted.data(), wanted.size(), is_open && !source_->needs_checks() ? -1 : static_cast<int>(patience));
     if (wanted[1].revents != 0) return;

@@ -11,6 +11,8 @@ class Readable {
   virtual ~Readable() = default;
   // Called while it is closed. Tells `status` how it went.
   virtual void open(InputStatus& status) = 0;
+  // Whether open() is likely to succeed within moments.
+  [[nodiscard]] virtual bool is_about_to_open() const { return false; }
   // Negative while it is closed.
   [[nodiscard]] virtual int descriptor() const noexcept = 0;
   // The descriptor is readable. Does not block, and allocates only when the source has gone.

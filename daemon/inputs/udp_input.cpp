@@ -46,7 +46,8 @@ class UdpSocket final : public Readable {
             reports.counter("packets", input.name, "not readable as OSC, or as /note PITCH [VELOCITY [CHANNEL]]")),
         refused_(reports.counter("commands", input.name, "too many were waiting")),
         stale_(reports.counter("commands", input.name, "a fire had waited too long for the daemon")),
-        tried_(if_taken == IfTaken::wait) {}
+        tried_(if_taken == IfTaken::wait),
+        freed_by_(tried_ ? monotonic_now() + std::chrono::seconds(5) : Time{}) {}
 
   void open(InputStatus& status) override {
     const bool is_first_try = !std::exchange(tried_, true);
@@ -63,6 +64,8 @@ class UdpSocket final : public Readable {
       status.absent(error.what());
     }
   }
+
+  [[nodiscard]] bool is_about_to_open() const override { return monotonic_now() < freed_by_ && is_numeric(address_); }
 
   [[nodiscard]] int descriptor() const noexcept override { return socket_->get(); }
 
@@ -136,6 +139,7 @@ class UdpSocket final : public Readable {
   std::shared_ptr<LossCounter> refused_;
   std::shared_ptr<LossCounter> stale_;
   bool tried_;
+  Time freed_by_;  // the port, by the input that this one replaces at a reload
   std::shared_ptr<Descriptor> socket_ = std::make_shared<Descriptor>();
   Endpoint sender_;
   PacketClock clock_;
