@@ -199,12 +199,12 @@ void LiveShow::install(std::unique_ptr<Stage>& fresh) {
         states[incoming_->show.inputs[index].name] = ledger_.inputs[stage_->show.inputs[before].name];
     }
     ledger_.inputs = std::move(states);
-    stage_.swap(incoming_);
+    std::unique_ptr<Stage> old = std::exchange(stage_, std::move(incoming_));
     configure_pieces(*stage_, playing_log_);
     refresh();
     state_file_.configure(stage_->show);
     if (std::exchange(heartbeat_, stage_->script->events.heartbeat) != heartbeat_) beat(++heartbeat_series_);
-    reloader_.retire(std::move(incoming_));
+    reloader_.retire(std::move(old));
   };
   matcher_->post({change_over, then});
 }
