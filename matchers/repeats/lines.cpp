@@ -38,7 +38,7 @@ Line tones_of(std::span<const Note> notes, const NoteFilter& filter) {
   std::vector<std::optional<std::size_t>> held(16 * Pitch::count);
   for (const Note& note : notes) {
     if (!filter.admits(note)) continue;
-    auto& holder = held[(note.channel - 1) % 16 * Pitch::count + note.pitch.number()];
+    auto& holder = held[note.channel % 16 * Pitch::count + note.pitch.number()];
     auto& previous = struck[note.pitch.number()];
     if (note.is_release()) {
       if (holder) tones[*holder].end = note.time;

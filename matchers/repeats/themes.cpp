@@ -14,7 +14,7 @@ namespace {
 std::vector<Line> top_lines_of(const Texture& texture) {
   if (4 * texture.top.size() >= 3 * texture.all.size()) return {texture.top};
   std::vector<Line> lines(16);
-  for (const Tone& tone : texture.all) lines[(tone.channel - 1) % 16].push_back(tone);
+  for (const Tone& tone : texture.all) lines[(tone.channel + 15) % 16].push_back(tone);
   for (Line& line : lines) line = outer_line(line, Voice::top);
   return lines;
 }

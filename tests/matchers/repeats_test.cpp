@@ -136,6 +136,23 @@ TEST_CASE("a theme among other tunes and over a left hand is suggested first", "
   CHECK(found == 4);
 }
 
+TEST_CASE("notes on channel 0, as a caller who counts from 0 gives them, have the same themes", "[repeats]") {
+  Random random(4);
+  const Pattern theme = generated_tune(random, 16);
+  std::vector<Note> notes = together(play(theme, {}, random), play(theme, {.start = 20s}, random));
+  notes = together(notes, left_hand(0s, notes.back().time, 250ms));
+  const auto themes_on = [&](std::uint8_t channel) {
+    for (Note& note : notes) note.channel = channel;
+    std::vector<Pattern> patterns;
+    for (const auto& each : repeats::find_themes(notes, repeats::tones_of(notes), {}))
+      patterns.push_back(each.pattern());
+    return patterns;
+  };
+  const std::vector<Pattern> expected = themes_on(1);
+  CHECK_FALSE(expected.empty());
+  CHECK(themes_on(0) == expected);
+}
+
 TEST_CASE("nothing is suggested where nothing distinctive comes again", "[repeats]") {
   Random random(3);
   std::vector<Note> once, drone, doubled;
