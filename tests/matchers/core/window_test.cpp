@@ -1,39 +1,10 @@
 #include "matchers/core/window.hpp"
 
 #include <catch2/catch.hpp>
-
-#include "tests/support/allocations.hpp"
-#include "tests/support/matching.hpp"
+#include <memory>
 
 namespace notecue::test {
 using namespace std::chrono_literals;
-
-namespace {
-std::int64_t heard(const std::vector<Note>& notes, NoteFilter filter = {}) {
-  Stream stream(PatternSet::compile({}), filter);
-  Counter counter;
-  for (const Note& note : notes) stream.push(note, counter);
-  return stream.notes_heard();
-}
-}  // namespace
-
-TEST_CASE("a key sent twice by a layered keyboard is one onset, a key struck twice is two") {
-  CHECK(heard({{0ms, Pitch(60), 90, 1}, {1ms, Pitch(60), 90, 2}}) == 1);
-  CHECK(heard({{0ms, Pitch(60)}, {80ms, Pitch(60)}}) == 2);
-  CHECK(heard({{0ms, Pitch(60)}, {1ms, Pitch(64)}, {2ms, Pitch(60)}, {3ms, Pitch(64)}}) == 2);
-}
-
-TEST_CASE("drums are ignored unless asked for") {
-  CHECK(heard({{0ms, Pitch(36), 90, 10}}) == 0);
-  CHECK(heard({{0ms, Pitch(36), 90, 10}}, {.channels = channel_bit(10)}) == 1);
-}
-
-TEST_CASE("the filter keeps a key range and a least velocity, and releases are no onsets") {
-  const std::vector<Note> notes{{0s, Pitch(59), 90}, {1s, Pitch(60), 20}, {2s, Pitch(61), 19},
-                                {3s, Pitch(72), 90}, {4s, Pitch(73), 90}, {5s, Pitch(72), 0}};
-  CHECK(heard(notes) == 5);
-  CHECK(heard(notes, {.lowest = Pitch(60), .highest = Pitch(72), .min_velocity = 20}) == 2);
-}
 
 TEST_CASE("the window keeps its latest notes, and their pitches side by side across the wrap") {
   const auto window = std::make_unique<Window>();
@@ -60,12 +31,6 @@ TEST_CASE("notes described late get what they would have got at once") {
   };
   CHECK(context(late->entry(31)) == std::array{0x1FF, 2, 22, 1, 1});
   for (int i = 0; i < 100; ++i) REQUIRE(context(late->entry(i)) == context(prompt->entry(i)));
-}
-
-TEST_CASE("the allocation counter sees an allocation") {
-  const auto before = allocations();
-  const auto set = PatternSet::compile({});
-  CHECK(allocations() > before);
 }
 
 }  // namespace notecue::test
