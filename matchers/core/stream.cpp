@@ -3,6 +3,11 @@
 #include <algorithm>
 
 namespace notecue {
+namespace {
+
+Time heard_at(const Note& note, Time now) noexcept { return std::min(std::max(note.time, now), Stream::latest_time); }
+
+}  // namespace
 
 Stream::Stream(std::shared_ptr<const PatternSet> set, NoteFilter filter)
     : set_(std::move(set)), filter_(filter), window_(std::make_unique<Window>()) {
@@ -21,7 +26,7 @@ void Stream::foresee(std::span<const Note> notes) {
   Time now{};
   for (Note note : notes) {
     if (!filter_.admits(note)) continue;
-    now = note.time = std::max(note.time, now);
+    now = note.time = heard_at(note, now);
     if (!note.is_release() && rehearsal->add(note, filter_.doubling)) foreseen_.push_back(note.pitch.number());
   }
   for (MatcherState* state : in_use_) state->foresee(std::span(foreseen_).subspan(foresight_margin));
@@ -29,7 +34,7 @@ void Stream::foresee(std::span<const Note> notes) {
 
 void Stream::push(Note note, MatchSink& sink) noexcept {
   if (!filter_.admits(note)) return;
-  note.time = std::max(note.time, now_);
+  note.time = heard_at(note, now_);
   for (const MatcherState* state : in_use_) {
     if (state->due() < note.time) advance(note.time, sink);
   }

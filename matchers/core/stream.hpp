@@ -13,13 +13,17 @@ namespace notecue {
 // Constructing and destroying allocate; every other call is real-time safe. One thread at a time.
 class Stream {
  public:
+  // About 36,000 years, which leaves room to add any wait to it.
+  static constexpr Time latest_time{std::int64_t{1} << 60};
+
   explicit Stream(std::shared_ptr<const PatternSet> set, NoteFilter filter = {});
 
   // Set-up only, on a fresh stream: exactly these notes will be pushed, as when a file is scanned. The matches are the
   // same without it, but filters can run ahead and leap over notes.
   void foresee(std::span<const Note> notes);
 
-  // A key struck or let go. First makes the decisions due before it. A time earlier than now() counts as now().
+  // A key struck or let go. First makes the decisions due before it. A time earlier than now(), which
+  // starts at 0, counts as now(), and one after latest_time as that.
   void push(Note note, MatchSink& sink) noexcept;
   // No note came before `now`: makes the decisions due before then.
   void advance(Time now, MatchSink& sink) noexcept;

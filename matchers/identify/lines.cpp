@@ -46,7 +46,7 @@ std::vector<Tone> outer_voice(std::span<const Tone> chords, int up, bool bridge_
     if (!voice.empty()) {
       const Tone& last = voice.back();
       const int inwards = up * (last.pitch - tone.pitch);
-      if (inwards > 2 && last.end - tone.onset > legato_overlap) continue;
+      if (inwards > 2 && last.end > tone.onset + legato_overlap) continue;
       if (bridge_rests && inwards > widest_leap && tone.onset - last.onset < short_rest) continue;
     }
     voice.push_back(tone);

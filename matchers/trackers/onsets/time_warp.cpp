@@ -6,13 +6,15 @@
 namespace notecue::onsets {
 namespace {
 
-// 52 bits of microseconds are 142 years. A struck note's velocity is not 0, so neither is the word.
+// The time is kept modulo 2^52 microseconds, or 142 years. A struck note's velocity is not 0, so neither is the word.
 std::uint64_t pack(const Note& note) {
   return static_cast<std::uint64_t>(note.time.count()) << 12 | ((note.channel - 1U) & 15U) << 8 | note.velocity;
 }
-Time time_in(std::uint64_t word) { return Time(word >> 12); }
-Note unpack(std::uint64_t word, int pitch) {
-  return {time_in(word), Pitch(pitch), static_cast<std::uint8_t>(word),
+Time age_of(std::uint64_t word, Time now) {
+  return Time((static_cast<std::uint64_t>(now.count()) - (word >> 12)) << 12 >> 12);
+}
+Note unpack(std::uint64_t word, int pitch, Time now) {
+  return {now - age_of(word, now), Pitch(pitch), static_cast<std::uint8_t>(word),
           static_cast<std::uint8_t>((word >> 8 & 15) + 1)};
 }
 
@@ -35,7 +37,7 @@ Time TimeWarp::gap_before(int note) const noexcept {
 bool TimeWarp::follows(int i, const Note& note) const noexcept {
   const int before = note.pitch.number() - (figure_.pitch(i) - figure_.pitch(i - 1));
   const std::uint64_t prefix = on_keyboard(before) ? table_[before * figure_.size() + i - 1] : 0;
-  return prefix != 0 && note.time - time_in(prefix) <= gap_before(i);
+  return prefix != 0 && age_of(prefix, note.time) <= gap_before(i);
 }
 
 // True if the whole figure ends at the note. Longer prefixes go first, so that the note serves only once in each.
@@ -111,7 +113,8 @@ bool TimeWarp::find(std::int64_t floor, Workspace& space) noexcept {
   for (int note = 0; note < size; ++note) {
     const int pitch = figure_.pitch(note) + transpose;
     found.indices[note] = note < lost ? note - lost : space.chosen[note];
-    found.notes[note] = note < lost ? unpack(table_[pitch * size + note], pitch) : history[space.chosen[note]];
+    found.notes[note] =
+        note < lost ? unpack(table_[pitch * size + note], pitch, newest.time) : history[space.chosen[note]];
   }
   found.transpose = transpose;
   found.score = 1;

@@ -9,12 +9,27 @@ namespace notecue::test {
 using namespace std::chrono_literals;
 
 namespace {
+
 std::int64_t heard(const std::vector<Note>& notes, NoteFilter filter = {}) {
   Stream stream(PatternSet::compile({}), filter);
   Counter counter;
   for (const Note& note : notes) stream.push(note, counter);
   return stream.notes_heard();
 }
+
+std::vector<Note> tune_from(Time start) {
+  std::vector<Note> notes;
+  for (const int pitch : {60, 67, 65, 63, 70, 62, 69, 72})
+    notes.push_back({start + 250ms * std::ssize(notes), Pitch(pitch)});
+  return notes;
+}
+
+Pattern tune(const PatternOptions& options = {}) {
+  Pattern pattern{"", {}, true, options};
+  for (const Note& note : tune_from(0s)) pattern.notes.push_back({note.time, note.pitch});
+  return pattern;
+}
+
 }  // namespace
 
 TEST_CASE("a key sent twice by a layered keyboard is one onset, a key struck twice is two") {
@@ -33,6 +48,29 @@ TEST_CASE("the filter keeps a key range and a least velocity, and releases are n
                                 {3s, Pitch(72), 90}, {4s, Pitch(73), 90}, {5s, Pitch(72), 0}};
   CHECK(heard(notes) == 5);
   CHECK(heard(notes, {.lowest = Pitch(60), .highest = Pitch(72), .min_velocity = 20}) == 2);
+}
+
+TEST_CASE("every model hears a playing on a clock that began centuries ago") {
+  const Model model = GENERATE(Model::follow, Model::edit, Model::exact, Model::time_scaled, Model::time_warped);
+  CAPTURE(model);
+  const std::vector<Note> notes = tune_from(Time(std::int64_t{3} << 52) - 1s);
+  const std::vector<Found> found = scan({tune({.model = model})}, notes);
+  REQUIRE(found.size() == 1);
+  CHECK(found[0].notes == notes);
+}
+
+TEST_CASE("a note at a time too late to count sets no deadline in the past") {
+  Stream stream(PatternSet::compile({tune(), tune({.model = Model::edit, .k = 2}), tune({.model = Model::time_warped}),
+                                     tune({.model = Model::contour, .voice = Voice::top})}));
+  Collector collector;
+  for (Note note : tune_from(0s)) {
+    if (note.time > 1s) note.time = from_seconds(NAN);
+    stream.push(note, collector);
+    REQUIRE(stream.deadline() >= stream.now());
+  }
+  stream.finish(collector);
+  CHECK(stream.deadline() == never);
+  for (const Found& found : collector.found) CHECK(found.at >= found.notes.back().time);
 }
 
 TEST_CASE("the allocation counter sees an allocation") {

@@ -128,6 +128,11 @@ TEST_CASE("identify: the melody passes over spread chords, notes under a held on
   CHECK(lines[1].gaps[0] == chord_gap);
 }
 
+TEST_CASE("identify: a key that is still down hides the notes under it, also before time 0") {
+  const std::vector<Tone> tones{{-2s, never, 72}, {-1s, -1s, 67}, {1s, 1s, 65}};
+  CHECK(lines_of(tones, true).at(0).pitches == Keys{72});
+}
+
 TEST_CASE("identify: pieces that share a title or a group are one work") {
   LibraryBuilder builder;
   for (const PieceNames& names : std::initializer_list<PieceNames>{
