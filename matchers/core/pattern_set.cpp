@@ -1,8 +1,9 @@
 #include "matchers/core/pattern_set.hpp"
 
+#include <algorithm>
+#include <map>
 #include <stdexcept>
 #include <string_view>
-#include <unordered_map>
 
 #include "matchers/distances/order_matcher.hpp"
 #include "matchers/trackers/follow/follow.hpp"
@@ -24,13 +25,16 @@ std::shared_ptr<const PatternSet> PatternSet::compile(std::vector<Pattern> patte
 }
 
 std::vector<PatternId> PatternSet::ids_of(const PatternSet& old) const {
-  std::unordered_map<std::string_view, PatternId> by_name;
+  // Names need not differ, and a library user may give none.
+  std::multimap<std::string_view, PatternId> by_name;
   for (PatternId id = 0; id < patterns_.size(); ++id) by_name.emplace(patterns_[id].name, id);
   std::vector<PatternId> ids;
   ids.reserve(old.patterns_.size());
   for (const Pattern& pattern : old.patterns_) {
-    const auto found = by_name.find(pattern.name);
-    ids.push_back(found != by_name.end() && patterns_[found->second] == pattern ? found->second : no_pattern);
+    const auto [first, end] = by_name.equal_range(pattern.name);
+    const auto found = std::find_if(first, end, [&](const auto& named) { return patterns_[named.second] == pattern; });
+    ids.push_back(found != end ? found->second : no_pattern);
+    if (found != end) by_name.erase(found);
   }
   return ids;
 }

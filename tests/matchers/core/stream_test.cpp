@@ -73,6 +73,13 @@ TEST_CASE("a note at a time too late to count sets no deadline in the past") {
   for (const Found& found : collector.found) CHECK(found.at >= found.notes.back().time);
 }
 
+TEST_CASE("patterns without names are known again after a reload, each once") {
+  const Pattern plain = tune(), strict = tune({.require_last = true}), gone = tune({.model = Model::exact});
+  const auto old = PatternSet::compile({plain, gone, strict, plain, plain});
+  CHECK(PatternSet::compile({strict, plain, plain})->ids_of(*old) ==
+        std::vector<PatternId>{1, no_pattern, 0, 2, no_pattern});
+}
+
 TEST_CASE("the allocation counter sees an allocation") {
   const auto before = allocations();
   const auto set = PatternSet::compile({});
