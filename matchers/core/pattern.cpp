@@ -31,6 +31,10 @@ std::optional<std::string> fault_of(const Pattern& pattern) {
   if (!(options.tempo_range.slowest > 0 && options.tempo_range.slowest <= options.tempo_range.fastest)) {
     return "its tempo_range must be two speeds above 0, the slower first, such as [0.8, 1.25]";
   }
+  if (std::min({options.within, options.spread, options.max_pause}) < Time::zero() ||
+      options.max_extra.value_or(0) < 0) {
+    return "its within, max_extra, spread or max_pause is below 0; give 0 or more";
+  }
   return model_fault_of(pattern);
 }
 

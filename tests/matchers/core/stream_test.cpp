@@ -80,6 +80,13 @@ TEST_CASE("patterns without names are known again after a reload, each once") {
         std::vector<PatternId>{1, no_pattern, 0, 2, no_pattern});
 }
 
+TEST_CASE("a limit below 0 is a fault") {
+  for (const PatternOptions& options :
+       {PatternOptions{.within = -1us}, {.max_extra = -1}, {.spread = -1us}, {.max_pause = Time::min()}}) {
+    CHECK_THROWS_WITH(PatternSet::compile({tune(options)}), Catch::Contains("below 0"));
+  }
+}
+
 TEST_CASE("the allocation counter sees an allocation") {
   const auto before = allocations();
   const auto set = PatternSet::compile({});
