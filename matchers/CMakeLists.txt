@@ -9,6 +9,9 @@ target_include_directories(notecue_matchers PUBLIC $<BUILD_INTERFACE:${PROJECT_S
 target_link_libraries(notecue_matchers PRIVATE hwy::hwy PkgConfig::divsufsort)
 # A fused multiply-add rounds differently, and every processor must give the same matches.
 target_compile_options(notecue_matchers PRIVATE -ffp-contract=off -fno-math-errno)
+# So that it can be linked into a plug-in. The option keeps calls within it as direct as in a program.
+set_target_properties(notecue_matchers PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(notecue_matchers PRIVATE -fno-semantic-interposition)
 if(NOTECUE_SANITIZE)
   # Unoptimised vector code is too slow to test, so this library is optimised under the sanitizers too.
   target_compile_options(notecue_matchers PRIVATE -O1)
