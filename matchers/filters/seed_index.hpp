@@ -1,9 +1,11 @@
 #pragma once
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <utility>
 #include <vector>
 
+#include "matchers/core/scale_steps.hpp"
 #include "matchers/filters/seed_kernels.hpp"
 #include "matchers/filters/seed_limits.hpp"
 #include "matchers/filters/seed_walk.hpp"
@@ -86,17 +88,13 @@ class SeedIndex {
   }
 
  private:
-  // Major and minor intervals are one, so a change of mode keeps its seeds.
-  static constexpr int degrees_of(int semitones) noexcept {
-    constexpr std::array<int, 12> degrees{0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6};
-    return semitones < 0 ? -degrees_of(-semitones) : semitones / 12 * 7 + degrees[semitones % 12];
-  }
-  static constexpr int widest_degrees = widest_interval / 12 * 7;
+  // Intervals are filed by scale steps, so a change of mode keeps its seeds.
+  static constexpr int widest_degrees = scale_steps(widest_interval);
   static constexpr int intervals = 2 * widest_degrees + 1;
   static constexpr int ratios = widest_ratio + any_ratio + 1;
   static constexpr std::uint32_t bucket(int first_interval, int second_interval, int ratio) noexcept {
     const int shape =
-        (degrees_of(second_interval) + widest_degrees) * intervals + degrees_of(first_interval) + widest_degrees;
+        (scale_steps(second_interval) + widest_degrees) * intervals + scale_steps(first_interval) + widest_degrees;
     return shape * ratios + ratio + widest_ratio;
   }
 

@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <array>
 
+#include "matchers/core/note_filter.hpp"
+
 namespace notecue::identify {
 namespace {
 
 using std::chrono::milliseconds;
 
 constexpr int half_second_gap = 128;
-constexpr std::uint8_t drum_channel = 10;
 // A hand spreads a chord: each note follows the last within the first span, and all lie within the second.
 constexpr Time chord_step = milliseconds(45);
 constexpr Time chord_span = milliseconds(90);
@@ -89,12 +90,13 @@ Time time_of(Gap gap) noexcept {
 }
 
 std::vector<Tone> tones_of(std::span<const Note> notes) {
-  const bool only_drums = std::ranges::all_of(notes, [](const Note& note) { return note.channel == drum_channel; });
+  const bool only_drums =
+      std::ranges::all_of(notes, [](const Note& note) { return note.channel == NoteFilter::drum_channel; });
   std::vector<Tone> tones;
   tones.reserve(notes.size());
   std::array<std::uint32_t, std::size_t{16} * Pitch::count> held{};  // a tone's index plus 1
   for (const Note& note : notes) {
-    if (note.channel == drum_channel && !only_drums) continue;
+    if (note.channel == NoteFilter::drum_channel && !only_drums) continue;
     std::uint32_t& key = held[(note.channel & 15U) * Pitch::count + note.pitch.number()];
     if (!note.is_release()) {
       tones.push_back({note.time, note.time, static_cast<std::uint8_t>(note.pitch.number()), note.channel});

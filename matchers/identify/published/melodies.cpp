@@ -1,19 +1,14 @@
 #include "matchers/identify/published/melodies.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
+
+#include "matchers/core/scale_steps.hpp"
 
 namespace notecue::identify::published {
 namespace {
 
 constexpr int unison_symbol = 128;
-
-int scale_steps(int semitones) noexcept {
-  static constexpr std::array<int, 12> within_octave{0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6};
-  const int size = std::abs(semitones), steps = size / 12 * 7 + within_octave[size % 12];
-  return semitones < 0 ? -steps : steps;
-}
 
 }  // namespace
 

@@ -12,7 +12,7 @@ namespace notecue::identify::published {
 using Symbol = std::uint8_t;
 using Symbols = std::span<const Symbol>;
 
-// Diatonic intervals count scale steps, so major and minor agree. MIDI does not spell notes: a tritone is a fourth.
+// Diatonic intervals are in scale_steps().
 std::vector<Symbol> symbols_of(std::span<const std::uint8_t> pitches, Intervals intervals);
 
 // Up to eight symbols, the last in the lowest byte. Different runs give different words, whatever their lengths.

@@ -1,4 +1,5 @@
 #pragma once
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <span>
@@ -35,6 +36,10 @@ struct Phrase {
   [[nodiscard]] bool swings(Feel feel) const noexcept { return ((feels >> static_cast<unsigned>(feel)) & 1U) != 0; }
   [[nodiscard]] std::span<const std::int16_t> pitches_of(const Step& step) const noexcept {
     return std::span(pitches).subspan(step.first, step.size);
+  }
+  // The most that free pauses may add between two steps.
+  [[nodiscard]] Time pause_between(const Step& from, const Step& to) const noexcept {
+    return from.pauses == to.pauses ? Time::zero() : std::min<Time>(options.max_pause, std::chrono::hours(24));
   }
 
   PatternId pattern;

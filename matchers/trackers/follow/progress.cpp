@@ -12,7 +12,7 @@ constexpr float most_late = 0.6F;
 Time patience(const Phrase& phrase, int step, float stretch) noexcept {
   const Step& from = phrase.steps[step];
   const Step& to = phrase.steps[step + 1];
-  const Time pause = from.pauses == to.pauses ? 0s : std::min<Time>(phrase.options.max_pause, 24h);
+  const Time pause = phrase.pause_between(from, to);
   if (!phrase.has_rhythm) return std::max(pause, longest_free_gap);
   const float expected = std::min(1e6F, stretch * (to.onset() - from.onset()));
   return from_seconds(expected + std::min(late_share * expected, most_late)) + 50ms + pause;

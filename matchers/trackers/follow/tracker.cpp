@@ -134,7 +134,7 @@ Tracker::Gaps Tracker::gaps_to(const Node& node, int step, float spare) const no
   const Step& from = phrase_->steps[step];
   const Step& to = phrase_->steps[node.step];
   const int stride = node.step - step;
-  const Time pause = from.pauses == to.pauses ? 0s : std::min<Time>(phrase_->options.max_pause, 24h);
+  const Time pause = phrase_->pause_between(from, to);
   // A free pause may hold a whole passage in the same register.
   const int candidates = pause > 0s ? max_reach : max_candidates;
   if (!phrase_->has_rhythm) return {0s, std::max(pause, longest_free_gap * stride), 0s, candidates};
