@@ -2,10 +2,11 @@
 #include <cstddef>
 #include <filesystem>
 #include <functional>
-#include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
+#include "config/formats/recording.hpp"
 #include "matchers/core/pattern.hpp"
 
 // What the benchmarks share. Each prints its own table, and may add to summary.hpp and plot.hpp.
@@ -21,7 +22,9 @@ struct Registration {
 // The processor time that this thread spends in `work`, in seconds.
 double cpu_seconds(const std::function<void()>& work);
 
-// The tunes of the evaluation material, or generated ones if it is not there. Any length.
+// The tunes of the evaluation material, or generated ones if it is not there.
+const std::vector<Recording>& melodies();
+// The same as patterns, which may be too long to compile.
 const std::vector<Pattern>& tunes();
 // So many different phrases of that length, from places spread over tunes().
 std::vector<Pattern> phrases(std::size_t count, std::size_t length);

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <set>
+#include <span>
 #include <stdexcept>
 
-#include "config/formats/recording.hpp"
 #include "tests/bench/bench.hpp"
 #include "tests/support/paths.hpp"
 #include "tests/support/player.hpp"
@@ -10,27 +10,43 @@
 namespace notecue::bench {
 namespace {
 
-std::vector<Pattern> load_tunes() {
-  std::vector<Pattern> found;
+std::vector<Recording> load_melodies() {
+  std::vector<Recording> rows;
   if (const auto folder = test::shared("data/melodies")) {
     for (const auto& file : note_files_at(*folder)) {
-      for_each_recording(file, [&](Recording&& row) {
-        Pattern& tune = found.emplace_back();
-        tune.name = row.name;
-        for (const Note& note : row.notes) tune.notes.push_back({note.time, note.pitch});
-      });
+      for_each_recording(file, [&](Recording&& row) { rows.push_back(std::move(row)); });
     }
-    return found;
+    return rows;
   }
   test::Random random(1);
-  while (found.size() < 7000) found.push_back(test::generated_tune(random, 180, std::to_string(found.size())));
-  return found;
+  for (int number = 0; number < 7000; ++number) {
+    const Pattern tune = test::generated_tune(random, 180);
+    Recording& row = rows.emplace_back();
+    row.name = std::to_string(number);
+    for (const PatternNote& note : tune.notes) row.notes.push_back({note.onset, note.pitch});
+  }
+  return rows;
+}
+
+std::vector<Pattern> as_patterns(std::span<const Recording> rows) {
+  std::vector<Pattern> patterns;
+  for (const Recording& row : rows) {
+    Pattern& tune = patterns.emplace_back();
+    tune.name = row.name;
+    for (const Note& note : row.notes) tune.notes.push_back({note.time, note.pitch});
+  }
+  return patterns;
 }
 
 }  // namespace
 
+const std::vector<Recording>& melodies() {
+  static const std::vector<Recording> all = load_melodies();
+  return all;
+}
+
 const std::vector<Pattern>& tunes() {
-  static const std::vector<Pattern> all = load_tunes();
+  static const std::vector<Pattern> all = as_patterns(melodies());
   return all;
 }
 

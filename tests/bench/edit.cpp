@@ -9,6 +9,7 @@
 
 #include "tests/bench/bench.hpp"
 #include "tests/bench/hyperscan.hpp"
+#include "tests/bench/peer_text.hpp"
 #include "tests/bench/plot.hpp"
 #include "tests/bench/streams.hpp"
 #include "tests/bench/summary.hpp"
@@ -20,13 +21,6 @@ namespace {
 constexpr std::size_t edit_length = 16;
 constexpr std::size_t edit_notes = 30'000;
 constexpr std::array<std::size_t, 3> edit_counts{100, 1000, 10'000};
-
-template <class Notes>
-std::string pitch_bytes(const Notes& notes) {
-  std::string bytes;
-  for (const auto& note : notes) bytes += static_cast<char>(note.pitch.number());
-  return bytes;
-}
 
 struct EditStream {
   explicit EditStream(const std::string& set)

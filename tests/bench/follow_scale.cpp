@@ -6,6 +6,7 @@
 
 #include "tests/bench/bench.hpp"
 #include "tests/bench/follow_trials.hpp"
+#include "tests/bench/peer_text.hpp"
 #include "tests/bench/plot.hpp"
 #include "tests/bench/streams.hpp"
 #include "tests/bench/summary.hpp"
@@ -19,19 +20,12 @@ using Set = std::shared_ptr<const PatternSet>;
 constexpr std::array<std::size_t, 3> follow_counts{100, 1000, 10'000};
 constexpr std::size_t follow_notes = 15'000;
 
-template <class Notes>
-std::string intervals_of(const Notes& notes) {
-  std::string bytes;
-  for (std::size_t at = 1; at < notes.size(); ++at) bytes += static_cast<char>(notes[at].pitch - notes[at - 1].pitch);
-  return bytes;
-}
-
 // In seconds a note. It takes one pattern at a time and the whole stream.
 double edlib_on_intervals(std::span<const Pattern> patterns, std::span<const Note> notes) {
-  const std::string text = intervals_of(notes);
+  const std::string text = interval_bytes(pitch_bytes(notes));
   const double seconds = cpu_seconds([&] {
     for (const Pattern& pattern : patterns) {
-      const std::string sought = intervals_of(pattern.notes);
+      const std::string sought = interval_bytes(pitch_bytes(pattern.notes));
       edlibFreeAlignResult(edlibAlign(sought.data(), static_cast<int>(sought.size()), text.data(),
                                       static_cast<int>(text.size()),
                                       edlibNewAlignConfig(2, EDLIB_MODE_HW, EDLIB_TASK_DISTANCE, nullptr, 0)));

@@ -11,8 +11,8 @@
 
 #include "config/formats/recording.hpp"
 #include "tests/bench/bench.hpp"
+#include "tests/bench/streams.hpp"
 #include "tests/bench/summary.hpp"
-#include "tests/support/midi_bytes.hpp"
 #include "tests/support/paths.hpp"
 #include "tests/support/player.hpp"
 #include "tests/support/scratch.hpp"
@@ -57,23 +57,6 @@ Usage measure(std::vector<std::string> command) {
   return usage;
 }
 
-std::string midi_of(const std::vector<Note>& notes) {
-  std::vector<test::Strike> strikes;
-  strikes.reserve(notes.size());
-  for (const Note& note : notes) strikes.push_back({static_cast<int>(note.time / 1ms), note.pitch.number()});
-  return test::midi_file_of({strikes});
-}
-
-// Three generated voices at once.
-std::vector<fs::path> generated_takes(const test::Scratch& scratch) {
-  test::Random random(1);
-  std::vector<Note> notes;
-  for (const int transpose : {7, -5, -17}) {
-    notes = test::together(notes, test::play(test::generated_tune(random, 10'000), {.transpose = transpose}, random));
-  }
-  return {scratch.write("generated.mid", midi_of(notes))};
-}
-
 void run() {
   constexpr std::size_t count = 10'000;
   // The probe tracks one pattern after another, so a sample tells its time for all.
@@ -116,7 +99,7 @@ void run() {
     if (!takes.empty()) row(set, takes);
     any = any || !takes.empty();
   }
-  if (!any) row("generated", generated_takes(scratch));
+  if (!any) row("generated", {scratch.write("generated.mid", midi_of(generated_trio(1, 10'000)))});
 }
 
 const Registration registration("follow-speed", "10,000 follow patterns of 16 notes, beside the probe", run);

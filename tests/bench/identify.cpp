@@ -9,6 +9,7 @@
 #include "tests/bench/bench.hpp"
 #include "tests/bench/composer.hpp"
 #include "tests/bench/identify_trials.hpp"
+#include "tests/bench/peer_text.hpp"
 #include "tests/bench/summary.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -116,12 +117,6 @@ void measure_listening() {
            met_if(strangers.percent() < 2)});
   add_row({"Live: the same, with pop songs 101 and 103 as one piece", with_held_out(true_strangers), "", "", "under 2%",
            met_if(true_strangers.percent() < 2)});
-}
-
-std::string interval_bytes(std::span<const std::uint8_t> pitches) {
-  std::string bytes(pitches.size() - 1, '\0');
-  for (std::size_t at = 0; at < bytes.size(); ++at) bytes[at] = static_cast<char>(pitches[at + 1] - pitches[at]);
-  return bytes;
 }
 
 // In seconds a query, for the three nearest pieces. Each question scans its own share of the library, and edlib may

@@ -6,7 +6,6 @@
 #include "matchers/identify/library_builder.hpp"
 #include "matchers/identify/recogniser.hpp"
 #include "tests/bench/bench.hpp"
-#include "tests/support/paths.hpp"
 
 namespace notecue::bench {
 namespace {
@@ -33,31 +32,6 @@ std::vector<Note> played_elsewhere(std::span<const Note> notes, int slips, test:
 }
 
 }  // namespace
-
-std::vector<Note> notes_of(const Pattern& tune) {
-  std::vector<Note> notes;
-  notes.reserve(tune.notes.size());
-  for (const PatternNote& note : tune.notes) notes.push_back({note.onset, note.pitch});
-  return notes;
-}
-
-const std::vector<Recording>& melodies() {
-  static const std::vector<Recording> all = [] {
-    std::vector<Recording> rows;
-    if (const auto folder = test::shared("data/melodies")) {
-      for (const auto& file : note_files_at(*folder)) {
-        for_each_recording(file, [&](Recording&& row) { rows.push_back(std::move(row)); });
-      }
-      return rows;
-    }
-    for (const Pattern& tune : tunes()) {
-      rows.emplace_back().name = tune.name;
-      rows.back().notes = notes_of(tune);
-    }
-    return rows;
-  }();
-  return all;
-}
 
 const std::vector<Recording>& performances() {
   static const std::vector<Recording> all = [] {

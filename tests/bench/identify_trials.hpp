@@ -29,11 +29,8 @@ struct Question {
   identify::PieceId source = 0;
 };
 
-// All of data/melodies, or generated tunes if it is not there.
-const std::vector<Recording>& melodies();
 // The takes of data/fugues and data/pop, each with its piece as its group. None if they are not there.
 const std::vector<Recording>& performances();
-std::vector<Note> notes_of(const Pattern& tune);
 identify::Library library_of(std::span<const Recording> pieces);
 
 // 24 notes from anywhere in the tune, in another key and tempo, played unevenly with two slips.

@@ -8,22 +8,12 @@
 #include "config/formats/recording.hpp"
 #include "daemon/engine/midi_message.hpp"
 #include "tests/bench/bench.hpp"
-#include "tests/support/midi_bytes.hpp"
+#include "tests/bench/streams.hpp"
 #include "tests/support/paths.hpp"
 #include "tests/support/player.hpp"
 
 namespace notecue::bench {
 namespace {
-
-std::vector<Note> generated_trio(std::size_t number, Time length) {
-  test::Random random(number);
-  const auto count = static_cast<std::size_t>(8 * to_seconds(length));
-  std::vector<Note> notes;
-  for (const int transpose : {7, -5, -17}) {
-    notes = test::together(notes, test::play(test::generated_tune(random, count), {.transpose = transpose}, random));
-  }
-  return notes;
-}
 
 double figure_in(const std::filesystem::path& status, const std::string& name) {
   std::ifstream file(status);
@@ -65,7 +55,7 @@ std::string loopback_tables(std::uint16_t input, std::uint16_t output) {
 Recital::Recital(std::size_t number, Time length, std::span<const Pattern> patterns) {
   static const std::array sets{takes_of("fugues"), takes_of("pop")};
   const auto& takes = sets[number % sets.size()];
-  notes = takes.empty() ? generated_trio(number, length)
+  notes = takes.empty() ? generated_trio(number, static_cast<std::size_t>(8 * to_seconds(length)))
                         : read_recordings(takes[number / sets.size() % takes.size()]).front().notes;
   const Time first = notes.front().time;
   for (Note& note : notes) note.time -= first;
@@ -81,15 +71,6 @@ Recital::Recital(std::size_t number, Time length, std::span<const Pattern> patte
     start = playing.back().time + std::chrono::milliseconds(200);
   }
   std::ranges::stable_sort(notes, {}, &Note::time);
-}
-
-std::string Recital::midi_file() const {
-  std::vector<test::Strike> strikes;
-  for (const Note& note : notes) {
-    const auto milliseconds = static_cast<int>(note.time / std::chrono::milliseconds(1));
-    if (!note.is_release()) strikes.push_back({milliseconds, note.pitch.number()});
-  }
-  return test::midi_file_of({strikes});
 }
 
 void send_note(const test::UdpPeer& from, std::uint16_t port, const Note& note) {

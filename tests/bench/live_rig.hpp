@@ -29,8 +29,6 @@ struct Recital {
   };
 
   Recital(std::size_t number, Time length, std::span<const Pattern> patterns);
-  // Of the onsets alone.
-  [[nodiscard]] std::string midi_file() const;
 
   std::vector<Note> notes;  // from time 0, with releases
   std::vector<Ending> endings;

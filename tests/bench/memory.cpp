@@ -6,6 +6,7 @@
 
 #include "tests/bench/bench.hpp"
 #include "tests/bench/live_rig.hpp"
+#include "tests/bench/streams.hpp"
 #include "tests/bench/summary.hpp"
 #include "tests/support/paths.hpp"
 
@@ -69,7 +70,7 @@ double weigh_show(std::size_t count, bool with_cues, double most_megabytes) {
 // `follow` patterns, and to save time the others have one of `edit`.
 bool soak(const std::vector<Pattern>& patterns, std::int64_t notes) {
   const test::Scratch scratch;
-  const std::string take = scratch.write("take.mid", Recital(1, 180s, patterns).midi_file());
+  const std::string take = scratch.write("take.mid", midi_of(Recital(1, 180s, patterns).notes));
   const test::UdpPeer peer;
   std::string text = loopback_tables(test::free_port(SOCK_DGRAM), peer.port()) + server_table +
                      "[record]\nmax_megabytes = 20\n[defaults]\ninput = 'file 0'\n" + pattern_tables(patterns) +

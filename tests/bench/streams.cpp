@@ -5,6 +5,7 @@
 #include "config/formats/recording.hpp"
 #include "tests/bench/bench.hpp"
 #include "tests/support/matching.hpp"
+#include "tests/support/midi_bytes.hpp"
 #include "tests/support/player.hpp"
 
 namespace notecue::bench {
@@ -43,6 +44,24 @@ std::vector<Note> stream_of(const std::string& set, std::size_t count) {
     }
   }
   return notes;
+}
+
+std::vector<Note> generated_trio(std::uint64_t seed, std::size_t count) {
+  test::Random random(seed);
+  std::vector<Note> notes;
+  for (const int transpose : {7, -5, -17}) {
+    notes = test::together(notes, test::play(test::generated_tune(random, count), {.transpose = transpose}, random));
+  }
+  return notes;
+}
+
+std::string midi_of(std::span<const Note> notes) {
+  std::vector<test::Strike> strikes;
+  for (const Note& note : notes) {
+    const auto milliseconds = static_cast<int>(note.time / std::chrono::milliseconds(1));
+    if (!note.is_release()) strikes.push_back({milliseconds, note.pitch.number()});
+  }
+  return test::midi_file_of({strikes});
 }
 
 double seconds_a_note(const std::shared_ptr<const PatternSet>& set, std::span<const Note> notes) {
