@@ -10,7 +10,7 @@ namespace notecue {
 
 // Matches one source's notes against a PatternSet. It is told the time and never reads a clock, so the same notes,
 // order and timestamps give the same matches, however often advance() is called in between.
-// Constructing and destroying allocate; every other call is real-time safe. One thread at a time.
+// Constructing, destroying and foresee() allocate or free; every other call is real-time safe. One thread at a time.
 class Stream {
  public:
   // About 36,000 years, which leaves room to add any wait to it.

@@ -1,7 +1,6 @@
 #include "matchers/distances/kernels.hpp"
 
 #include <algorithm>
-#include <array>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "matchers/distances/kernels.cpp"

@@ -1,6 +1,5 @@
 #include "matchers/filters/seed_links.hpp"
 
-#include <algorithm>
 #include <bit>
 
 #include "matchers/trackers/follow/voice.hpp"

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdlib>
 #include <optional>
+#include <span>
 
 #include "matchers/trackers/follow/costs.hpp"
 

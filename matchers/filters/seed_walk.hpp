@@ -1,7 +1,6 @@
 #pragma once
 #include <array>
 #include <cstdint>
-#include <span>
 
 #include "matchers/filters/seed_links.hpp"
 

@@ -1,7 +1,6 @@
 // How often `follow` fires for a simulated player, by the kind and rate of slips and the length of the phrase.
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "tests/support/matching.hpp"
 #include "tests/support/player.hpp"
 
 namespace notecue::bench {
@@ -39,6 +40,17 @@ std::vector<Note> ten_note_chords(std::size_t count) {
       notes.push_back({now += 2ms, Pitch(white_key(root + degree))});
   }
   return notes;
+}
+
+// Whether `found` has a match of that pattern which shares most of its notes.
+bool has_playing(std::span<const test::Found> found, const test::Found& match) {
+  const auto is_in_match = [&](const Note& note) {
+    return std::ranges::count(match.notes, note.time, &Note::time) > 0;
+  };
+  return std::ranges::any_of(found, [&](const test::Found& other) {
+    return other.pattern == match.pattern &&
+           2 * std::ranges::count_if(other.notes, is_in_match) > std::ssize(match.notes);
+  });
 }
 
 }  // namespace
@@ -77,19 +89,9 @@ NoteTimes time_notes(const std::shared_ptr<const PatternSet>& set, std::span<con
   return times;
 }
 
-bool has_playing(std::span<const test::Found> found, const test::Found& match) {
-  const auto is_in_match = [&](const Note& note) {
-    return std::ranges::count(match.notes, note.time, &Note::time) > 0;
-  };
-  return std::ranges::any_of(found, [&](const test::Found& other) {
-    return other.pattern == match.pattern &&
-           2 * std::ranges::count_if(other.notes, is_in_match) > std::ssize(match.notes);
-  });
-}
-
 Kept playings_kept(const std::shared_ptr<const PatternSet>& set, std::span<const Note> accompaniment, int slips,
-                   std::size_t count, std::uint64_t seed) {
-  test::Random random(10 * seed + slips);
+                   std::size_t count) {
+  test::Random random(slips);
   Kept kept;
   for (std::size_t turn = 0; turn < count; ++turn) {
     const auto id = static_cast<PatternId>(random() % set->patterns().size());

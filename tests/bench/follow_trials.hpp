@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "matchers/core/stream.hpp"
-#include "tests/support/matching.hpp"
 
 // The material and the measures of the benchmarks of `follow` with many patterns.
 namespace notecue::bench {
@@ -30,13 +29,11 @@ struct Kept {
   [[nodiscard]] double percent() const { return 100.0 * static_cast<double>(kept) / static_cast<double>(of); }
   Kept& operator+=(const Kept& more) { return *this = {kept + more.kept, of + more.of}; }
 };
-// Whether `found` has a match of that pattern which shares most of its notes.
-bool has_playing(std::span<const test::Found> found, const test::Found& match);
 
 // Plays `count` of the set's patterns with so many slips each, in any key, at 0.6 to 1.7 times their tempo, and over
 // `accompaniment` if there is any. Counts those that fire with all patterns loaded, of those that do without the
 // filter.
 Kept playings_kept(const std::shared_ptr<const PatternSet>& set, std::span<const Note> accompaniment, int slips,
-                   std::size_t count, std::uint64_t seed = 0);
+                   std::size_t count);
 
 }  // namespace notecue::bench

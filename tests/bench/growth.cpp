@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "tests/bench/bench.hpp"
 #include "tests/bench/live_rig.hpp"

@@ -31,6 +31,22 @@ std::vector<Note> played_elsewhere(std::span<const Note> notes, int slips, test:
   return test::play(written, manner, random);
 }
 
+std::size_t struck_notes(const Recording& take) {
+  return take.notes.size() - std::ranges::count_if(take.notes, &Note::is_release);
+}
+
+// So many struck notes from the one at `first` on, with their releases.
+std::vector<Note> cut(const Recording& take, std::size_t first, std::size_t count) {
+  std::vector<Note> notes;
+  std::size_t struck = 0;
+  for (const Note& note : take.notes) {
+    struck += note.is_release() ? 0 : 1;
+    if (struck > first + count) break;
+    if (struck > first) notes.push_back(note);
+  }
+  return notes;
+}
+
 }  // namespace
 
 const std::vector<Recording>& performances() {
@@ -86,21 +102,6 @@ std::vector<Question> passages(std::span<const Recording> takes, std::span<const
                          static_cast<identify::PieceId>(source)});
   }
   return questions;
-}
-
-std::size_t struck_notes(const Recording& take) {
-  return take.notes.size() - std::ranges::count_if(take.notes, &Note::is_release);
-}
-
-std::vector<Note> cut(const Recording& take, std::size_t first, std::size_t count) {
-  std::vector<Note> notes;
-  std::size_t struck = 0;
-  for (const Note& note : take.notes) {
-    struck += note.is_release() ? 0 : 1;
-    if (struck > first + count) break;
-    if (struck > first) notes.push_back(note);
-  }
-  return notes;
 }
 
 Tries sources_found(identify::Method& method, std::span<const Question> questions, std::size_t top) {

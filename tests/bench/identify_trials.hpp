@@ -1,7 +1,6 @@
 #pragma once
 #include <cstddef>
 #include <span>
-#include <string>
 #include <vector>
 
 #include "config/formats/recording.hpp"
@@ -41,9 +40,6 @@ identify::Query slipped_tune(const Recording& tune, test::Random& random);
 // `count` passages of `length` struck notes from the takes. Each one's source is the piece of its group.
 std::vector<Question> passages(std::span<const Recording> takes, std::span<const Recording> pieces, std::size_t length,
                                std::size_t count);
-// So many struck notes from the one at `first` on, with their releases.
-std::vector<Note> cut(const Recording& take, std::size_t first, std::size_t count);
-std::size_t struck_notes(const Recording& take);
 
 // How often the source is among the first `top`. Odd sources are held out.
 Tries sources_found(identify::Method& method, std::span<const Question> questions, std::size_t top);

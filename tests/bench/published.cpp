@@ -7,7 +7,6 @@
 #include <memory>
 #include <stdexcept>
 
-#include "matchers/identify/library_builder.hpp"
 #include "matchers/identify/published/aligner.hpp"
 #include "matchers/identify/published/methods.hpp"
 #include "tests/bench/bench.hpp"

@@ -17,8 +17,8 @@ namespace notecue::follow {
 // search that walks back from that note: a path pairs earlier notes with earlier steps, carries its own transposition
 // and tempo, and pays for each departure from a clean playing. Walking back needs no state but the window, so a filter
 // can leave a pattern alone until its ending is near and lose nothing by it.
-// Cost: most calls end within three steps; at worst `beam` paths a step, each trying `max_candidates` notes for each
-// of three steps before. Holds scratch space only, and is real-time safe.
+// Cost: most calls end within three steps; at worst `beam` paths a step, each trying a few dozen notes (across a free
+// pause, `max_reach`) for each of three steps before. Holds scratch space only, and is real-time safe.
 class Tracker {
  public:
   static constexpr int beam = 6;
