@@ -6,7 +6,6 @@
 #include "matchers/identify/library_builder.hpp"
 #include "matchers/identify/recogniser.hpp"
 #include "tests/bench/bench.hpp"
-#include "tests/support/paths.hpp"
 
 namespace notecue::bench {
 namespace {
@@ -32,32 +31,23 @@ std::vector<Note> played_elsewhere(std::span<const Note> notes, int slips, test:
   return test::play(written, manner, random);
 }
 
-}  // namespace
+std::size_t struck_notes(const Recording& take) {
+  return take.notes.size() - std::ranges::count_if(take.notes, &Note::is_release);
+}
 
-std::vector<Note> notes_of(const Pattern& tune) {
+// So many struck notes from the one at `first` on, with their releases.
+std::vector<Note> cut(const Recording& take, std::size_t first, std::size_t count) {
   std::vector<Note> notes;
-  notes.reserve(tune.notes.size());
-  for (const PatternNote& note : tune.notes) notes.push_back({note.onset, note.pitch});
+  std::size_t struck = 0;
+  for (const Note& note : take.notes) {
+    struck += note.is_release() ? 0 : 1;
+    if (struck > first + count) break;
+    if (struck > first) notes.push_back(note);
+  }
   return notes;
 }
 
-const std::vector<Recording>& melodies() {
-  static const std::vector<Recording> all = [] {
-    std::vector<Recording> rows;
-    if (const auto folder = test::shared("data/melodies")) {
-      for (const auto& file : note_files_at(*folder)) {
-        for_each_recording(file, [&](Recording&& row) { rows.push_back(std::move(row)); });
-      }
-      return rows;
-    }
-    for (const Pattern& tune : tunes()) {
-      rows.emplace_back().name = tune.name;
-      rows.back().notes = notes_of(tune);
-    }
-    return rows;
-  }();
-  return all;
-}
+}  // namespace
 
 const std::vector<Recording>& performances() {
   static const std::vector<Recording> all = [] {
@@ -112,21 +102,6 @@ std::vector<Question> passages(std::span<const Recording> takes, std::span<const
                          static_cast<identify::PieceId>(source)});
   }
   return questions;
-}
-
-std::size_t struck_notes(const Recording& take) {
-  return take.notes.size() - std::ranges::count_if(take.notes, &Note::is_release);
-}
-
-std::vector<Note> cut(const Recording& take, std::size_t first, std::size_t count) {
-  std::vector<Note> notes;
-  std::size_t struck = 0;
-  for (const Note& note : take.notes) {
-    struck += note.is_release() ? 0 : 1;
-    if (struck > first + count) break;
-    if (struck > first) notes.push_back(note);
-  }
-  return notes;
 }
 
 Tries sources_found(identify::Method& method, std::span<const Question> questions, std::size_t top) {
