@@ -88,13 +88,11 @@ Remark no_spread(const Pattern& pattern, const Show& /*show*/) {
 }
 
 Remark out_of_range(const Pattern& pattern, const Show& show) {
+  const auto has_room = [&](const InputConfig& input) {
+    return fits_between(pattern, input.filter.lowest, input.filter.highest);
+  };
+  if (show.inputs.empty() || std::ranges::any_of(show.inputs, has_room)) return std::nullopt;
   const auto [low, high] = std::ranges::minmax(pattern.notes, {}, &PatternNote::pitch);
-  for (const InputConfig& input : show.inputs) {
-    for (int shift = input.filter.lowest - low.pitch; shift <= input.filter.highest - high.pitch; ++shift) {
-      if (allows(pattern.options.transpose, shift)) return std::nullopt;
-    }
-  }
-  if (show.inputs.empty()) return std::nullopt;
   return fmt::format(
       "spans {} to {}, which fits in no input's key range, so it can never be heard whole. Widen a range",
       pitch_name(low.pitch, show.middle_c), pitch_name(high.pitch, show.middle_c));

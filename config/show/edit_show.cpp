@@ -72,7 +72,7 @@ std::vector<std::size_t> tables_that_may_give(const Value& root, std::string_vie
   return unnamed;
 }
 
-enum class TextEncoding : std::uint8_t { utf8, utf16_little, utf16_big, latin1 };
+enum class TextEncoding : std::uint8_t { utf8, utf16_little, utf16_big };
 
 std::string encoded_as(TextEncoding encoding, std::string_view text) {
   if (encoding == TextEncoding::utf8) return std::string(text);
@@ -169,8 +169,7 @@ std::string with_pattern_keys(const std::filesystem::path& file, const std::stri
 
 std::string encode_like(const std::filesystem::path& file, const std::string& bytes, std::string_view text) {
   const std::string old = decode_text(bytes);
-  for (const TextEncoding encoding :
-       {TextEncoding::utf8, TextEncoding::utf16_little, TextEncoding::utf16_big, TextEncoding::latin1}) {
+  for (const TextEncoding encoding : {TextEncoding::utf8, TextEncoding::utf16_little, TextEncoding::utf16_big}) {
     for (const std::string mark : {"", "\uFEFF"}) {
       if (encoded_as(encoding, mark + old) != bytes) continue;
       std::string fresh = encoded_as(encoding, mark + std::string(text));

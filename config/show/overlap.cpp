@@ -37,6 +37,14 @@ bool share_notes(const Tie& a, const Tie& b) {
 
 }  // namespace
 
+bool fits_between(const Pattern& pattern, Pitch lowest, Pitch highest) {
+  const auto [low, high] = std::ranges::minmax(pattern.notes, {}, &PatternNote::pitch);
+  for (int shift = lowest - low.pitch; shift <= highest - high.pitch; ++shift) {
+    if (allows(pattern.options.transpose, shift)) return true;
+  }
+  return false;
+}
+
 std::optional<std::size_t> place_within(const Pattern& shorter, const Pattern& longer) {
   for (std::size_t offset = 0; offset + shorter.notes.size() < longer.notes.size(); ++offset) {
     if (lies_at(shorter, longer, offset)) return offset;

@@ -4,8 +4,11 @@
 
 #include "config/show/show.hpp"
 
-// Which patterns one playing can fire together.
+// Which keys a pattern can be heard in, and which patterns one playing can fire together.
 namespace notecue {
+
+// Whether some transposition that it allows puts all its notes on these keys.
+bool fits_between(const Pattern& pattern, Pitch lowest, Pitch highest);
 
 // The first of `longer`'s notes from which it has `shorter`, in a key that they can share and a like rhythm, and then
 // goes on. Nothing if there is none.

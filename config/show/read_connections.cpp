@@ -54,10 +54,7 @@ Source read_source(const Value& table, const std::filesystem::path& folder) {
 
 NoteFilter read_filter(const Value& table) {
   NoteFilter filter;
-  const auto channels = table.find("channels");
-  const auto channel = table.find("channel");
-  if (channel && channels) channel->fail("this input has both channel and channels", "Keep one of them");
-  if (const auto& either = channels ? channels : channel) filter.channels = either->channels();
+  if (const auto channels = find_either(table, "channel", "channels")) filter.channels = channels->channels();
   if (const auto range = table.find("range")) std::tie(filter.lowest, filter.highest) = read_range(*range);
   if (const auto velocity = table.find("min_velocity")) filter.min_velocity = std::max(1, velocity->integer(0, 127));
   if (const auto doubling = table.find("doubling")) filter.doubling = doubling->seconds(0, 1);

@@ -7,19 +7,12 @@
 #include "config/library/library_file.hpp"
 #include "config/library/work_name.hpp"
 #include "config/show/read_named.hpp"
+#include "config/show/read_rules.hpp"
 
 namespace notecue {
 namespace {
 
 constexpr auto library_keys = std::to_array<std::string_view>({"file", "path", "input", "inputs", "silence", "log"});
-
-// One of two keys that mean the same.
-std::optional<Value> find_either(const Value& table, std::string_view usual, std::string_view other) {
-  const auto first = table.find(usual);
-  const auto second = table.find(other);
-  if (first && second) second->fail(fmt::format("there are both {} and {}", usual, other), "Keep one of them");
-  return first ? first : second;
-}
 
 // A slip in the path must not add lines to a show or a library. A power cut may have left half a line, or zeros.
 void check_log_file(const Value& key, const std::filesystem::path& file) {
@@ -65,12 +58,7 @@ void read_library(const Value& root, const std::filesystem::path& folder, Show& 
   if (!table) return;
   table->allow_only(library_keys);
   LibraryConfig& library = show.library.emplace();
-  if (const auto names = find_either(*table, "inputs", "input")) {
-    if (names->items().empty()) names->reject("the name of an input, or a list of names");
-    for (const Value& name : names->items()) {
-      library.inputs.push_back(show.inputs[index_named(name, show.inputs, "input")].name);
-    }
-  }
+  if (auto names = read_input_names(*table, show.inputs)) library.inputs = std::move(*names);
   if (const auto silence = table->find("silence")) library.silence = silence->seconds(0.1, 3600);
   if (const auto log = table->find("log")) {
     library.log = folder / log->name();

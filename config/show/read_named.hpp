@@ -7,8 +7,17 @@
 #include "config/show/value.hpp"
 #include "config/text.hpp"
 
-// Tables that have names, and the keys that refer to them. All calls throw InputError.
+// Keys with two names, tables that have names, and the keys that refer to them. All calls throw InputError.
 namespace notecue {
+
+// One of two keys that cannot stand together.
+inline std::optional<Value> find_either(const Value& table, std::string_view usual, std::string_view other) {
+  const auto first = table.find(usual);
+  const auto second = table.find(other);
+  if (first && second)
+    second->fail(fmt::format("this {} has both {} and {}", table.key(), usual, other), "Keep one of them");
+  return first ? first : second;
+}
 
 // Reads each [[kind]] table and names it. A name that was written must be unique; a default one gets a number.
 template <class Config, class Read, class DefaultName>

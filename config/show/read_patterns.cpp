@@ -9,6 +9,7 @@
 
 #include "config/input_error.hpp"
 #include "config/show/pattern_files.hpp"
+#include "config/show/read_named.hpp"
 #include "config/show/read_rules.hpp"
 #include "config/show/show_limits.hpp"
 #include "config/text.hpp"
@@ -81,12 +82,6 @@ void refuse(const Value& table, std::initializer_list<std::string_view> keys, st
   }
 }
 
-void refuse_both(const Value& table, std::string_view one, std::string_view other) {
-  if (const auto value = table.find(other); value && table.find(one)) {
-    value->fail(fmt::format("this pattern has both {} and {}", one, other), "Keep one of them");
-  }
-}
-
 // The keys that choose from what only a score has.
 void refuse_score_keys(const Value& table, std::string_view source) {
   refuse(table, {"staff"}, source);
@@ -123,10 +118,8 @@ class PatternReader {
       PatternRule rule = usual;
       apply_rule_keys(table, show.inputs, rule);
       // With no file to choose from, `channel` can only mean the tie.
-      if (const auto channel = table.find("channel"); channel && table.find("notes")) {
-        if (table.find("channels")) channel->fail("this pattern has both channel and channels", "Keep one of them");
+      if (const auto channel = table.find("notes") ? find_either(table, "channel", "channels") : std::nullopt)
         rule.tie.channels = channel->channels();
-      }
       show.rules.resize(list_.size(), rule);
     }
     show.patterns = list_.take();
@@ -136,8 +129,8 @@ class PatternReader {
   void read_pattern(const Value& table) {
     table.allow_only(known_keys_);
     const int middle_c = table.middle_c();
-    refuse_both(table, "track", "part");
-    refuse_both(table, "row", "tune");
+    find_either(table, "track", "part");
+    const auto row = find_either(table, "row", "tune");
     PatternSettings settings = defaults_;
     apply_pattern_keys(table, settings);
     const Model written = settings.options.model;
@@ -154,7 +147,6 @@ class PatternReader {
       file->fail("there is no file \"" + printable(path.string()) + '"',
                  "Check its path, which starts from the show file's folder");
     }
-    const auto row = table.find(table.find("row") ? "row" : "tune");
     std::size_t count = 0;
     const auto add = [&](const Recording& recording, const std::string& place) {
       refuse_keys_foreign_to(recording.format, table);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "config/show/read_named.hpp"
 
 namespace notecue {
@@ -54,16 +56,17 @@ std::pair<Pitch, Pitch> read_range(const Value& range) {
   return keys;
 }
 
+std::optional<std::vector<std::string>> read_input_names(const Value& table, std::span<const InputConfig> inputs) {
+  const auto list = find_either(table, "input", "inputs");
+  if (!list) return std::nullopt;
+  std::set<std::string> names;
+  for (const Value& name : list->items()) names.insert(inputs[index_named(name, inputs, "input")].name);
+  if (names.empty()) list->reject("the name of an input, or a list of names");
+  return std::vector(names.begin(), names.end());
+}
+
 void apply_rule_keys(const Value& table, std::span<const InputConfig> inputs, PatternRule& rule) {
-  const auto one = table.find("input");
-  const auto several = table.find("inputs");
-  if (one && several) one->fail("there are both input and inputs", "Keep one of them");
-  if (const auto& names = one ? one : several) {
-    if (names->items().empty()) names->reject("the name of an input, or a list of names");
-    rule.tie.inputs.clear();
-    for (const Value& name : names->items()) rule.tie.inputs.push_back(inputs[index_named(name, inputs, "input")].name);
-    std::ranges::sort(rule.tie.inputs);
-  }
+  if (auto names = read_input_names(table, inputs)) rule.tie.inputs = std::move(*names);
   if (const auto channels = table.find("channels")) rule.tie.channels = channels->channels();
   if (const auto range = table.find("range")) std::tie(rule.tie.lowest, rule.tie.highest) = read_range(*range);
   if (const auto progress = table.find("progress")) rule.progress = progress->flag();

@@ -11,6 +11,8 @@ namespace notecue {
 inline constexpr auto rule_keys = std::to_array<std::string_view>(
     {"input", "inputs", "channels", "range", "group", "wait", "cooldown", "once", "every", "progress"});
 
+// Those in the table's `input` or `inputs`, sorted and distinct.
+std::optional<std::vector<std::string>> read_input_names(const Value& table, std::span<const InputConfig> inputs);
 void apply_rule_keys(const Value& table, std::span<const InputConfig> inputs, PatternRule& rule);
 // `show` has its patterns.
 void read_scenes(const Value& root, Show& show);

@@ -34,12 +34,8 @@ std::vector<std::optional<PatternId>> find_continuations(const Show& show) {
 }
 
 const char* fault_of_tie(const Show& show, const Pattern& pattern, const Tie& tie) {
-  const auto [low, high] = std::ranges::minmax(pattern.notes, {}, &PatternNote::pitch);
-  bool fits = false;
-  for (int shift = tie.lowest - low.pitch; !fits && shift <= tie.highest - high.pitch; ++shift) {
-    fits = allows(pattern.options.transpose, shift);
-  }
-  if (!fits) return "does not fit in its own range, so it can never be heard whole. Widen the range";
+  if (!fits_between(pattern, tie.lowest, tie.highest))
+    return "does not fit in its own range, so it can never be heard whole. Widen the range";
   const auto feeds = [&](const InputConfig& input) {
     return tie.hears(input.name) && (input.filter.channels & tie.channels) != 0;
   };
