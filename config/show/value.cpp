@@ -12,6 +12,7 @@
 #include "config/formats/read_file.hpp"
 #include "config/input_error.hpp"
 #include "config/show/show_limits.hpp"
+#include "config/show/text_index.hpp"
 #include "config/text.hpp"
 
 namespace notecue {
@@ -19,12 +20,13 @@ namespace notecue {
 struct Document::Contents {
   std::string name;
   std::string text;  // empty for a setting, which has no lines to point to
-  std::vector<std::size_t> line_starts{0};
+  TextIndex index;
   toml::table root;
 
   [[nodiscard]] std::string place(toml::source_position at) const {
     return text.empty() ? name : fmt::format("{}:{}:{}", name, at.line, at.column);
   }
+  [[nodiscard]] std::size_t offset_of(toml::source_position at) const { return index.offset_of({at.line, at.column}); }
 };
 
 struct ValueAccess {
@@ -86,23 +88,6 @@ const char* syntax_cure(std::string_view description) {
   return "Write TOML: one key = value a line, with text in straight \"quotes\" and decimals like 0.5";
 }
 
-void advance(toml::source_position& position, char passed) {
-  if (passed == '\n') {
-    position = {position.line + 1, 1};
-  } else if ((static_cast<unsigned char>(passed) & 0xC0U) != 0x80) {
-    ++position.column;
-  }
-}
-
-std::size_t offset_of(const Document::Contents& document, toml::source_position wanted) {
-  const std::string& text = document.text;
-  std::size_t at = document.line_starts.at(wanted.line - 1);
-  for (toml::source_index column = 1; at < text.size() && column < wanted.column; ++column) {
-    at += std::max<std::size_t>(1, character_size(std::string_view(text).substr(at)));
-  }
-  return at;
-}
-
 }  // namespace
 
 Document Document::of_file(const std::filesystem::path& file) { return of_text(file, decode_text(read_file(file))); }
@@ -118,12 +103,9 @@ Document Document::of_text(const std::filesystem::path& file, std::string text) 
     throw InputError(contents->name, fmt::format("a show file may have at most {} MB", most_show_megabytes),
                      "Check that it is the right file, or move its patterns into a melody table");
   }
-  for (std::size_t at = 0; at < contents->text.size(); ++at) {
-    if (contents->text[at] == '\n') contents->line_starts.push_back(at + 1);
-  }
+  contents->index = TextIndex(contents->text);
   if (const auto deep = find_deep_key(contents->text)) {
-    const auto line = std::ranges::upper_bound(contents->line_starts, *deep) - contents->line_starts.begin();
-    throw InputError(fmt::format("{}:{}", contents->name, line),
+    throw InputError(fmt::format("{}:{}", contents->name, contents->index.position_of(*deep).line),
                      fmt::format("a key may have at most {} parts", most_key_parts),
                      "Put text in \"quotes\", or nest less deeply");
   }
@@ -175,24 +157,22 @@ std::string Value::place_of_key() const {
 // Quotes and escapes shift offsets, but the n-th occurrence in the value is still the n-th in the file.
 std::string Value::place_of(std::string_view part) const {
   const std::string_view whole = text();
-  const std::string_view file = document_->text;
-  const toml::source_region& region = node_of(*this).source();
-  if (file.empty()) return place();
-  toml::source_position position{region.begin.line, 1};
-  std::size_t at = document_->line_starts.at(position.line - 1);
-  for (; at < file.size() && position < region.begin; ++at) advance(position, file[at]);
-  std::size_t found = file.find(part, at);
-  for (std::size_t earlier = whole.find(part); earlier < static_cast<std::size_t>(part.data() - whole.data());
+  if (document_->text.empty()) return place();
+  const std::size_t begin = begin_in_text();
+  const std::string_view written = std::string_view(document_->text).substr(begin, end_in_text() - begin);
+  std::size_t found = written.find(part);
+  for (std::size_t earlier = whole.find(part);
+       found != std::string_view::npos && earlier < static_cast<std::size_t>(part.data() - whole.data());
        earlier = whole.find(part, earlier + 1)) {
-    if (found != std::string_view::npos) found = file.find(part, found + 1);
+    found = written.find(part, found + 1);
   }
   if (found == std::string_view::npos) return place();
-  for (; at < found; ++at) advance(position, file[at]);
-  return position <= region.end ? document_->place(position) : place();
+  const TextPosition position = document_->index.position_of(begin + found);
+  return document_->place({position.line, position.column});
 }
 
-std::size_t Value::begin_in_text() const { return offset_of(*document_, node_of(*this).source().begin); }
-std::size_t Value::end_in_text() const { return offset_of(*document_, node_of(*this).source().end); }
+std::size_t Value::begin_in_text() const { return document_->offset_of(node_of(*this).source().begin); }
+std::size_t Value::end_in_text() const { return document_->offset_of(node_of(*this).source().end); }
 
 void Value::fail(const std::string& cause, const std::string& cure) const { throw InputError(place(), cause, cure); }
 
