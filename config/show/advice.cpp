@@ -164,11 +164,11 @@ constexpr std::array pattern_checks{too_common,       too_little_time, too_loud,
 // Finds an earlier pattern that one and the same playing would fire.
 class Twins {
  public:
-  Remark remark_on(const Pattern& pattern, const Show& show) {
+  Remark remark_on(const Pattern& pattern, const Show& show, const Arming& arming) {
     std::vector<const Pattern*>& alike = by_shape_[shape_of(pattern)];
     for (const Pattern* other : alike) {
       if (!share_a_key(pattern, *other) || !share_a_rhythm(pattern, *other)) continue;
-      if (!fire_together(show, &pattern - show.patterns.data(), other - show.patterns.data())) continue;
+      if (!arming.fire_together(&pattern - show.patterns.data(), other - show.patterns.data())) continue;
       return fmt::format("is {} pattern {}, so one playing fires both. Remove one, or tell them apart",
                          pattern.notes[0].pitch == other->notes[0].pitch ? "identical to" : "a transposition of",
                          in_quotes(other->name));
@@ -244,6 +244,7 @@ void advise_on_connections(const Show& show, std::vector<Advice>& advice) {
 
 std::vector<Advice> advise(const Show& show) {
   std::vector<Advice> advice;
+  const Arming arming(show);
   Twins twins;
   const std::vector<double> chances = chance_of_matching(show.patterns);
   for (const Pattern& pattern : show.patterns) {
@@ -252,9 +253,9 @@ std::vector<Advice> advise(const Show& show) {
     };
     for (const auto check : pattern_checks) say(check(pattern, show));
     say(too_loose(pattern, chances[&pattern - show.patterns.data()]));
-    say(twins.remark_on(pattern, show));
+    say(twins.remark_on(pattern, show, arming));
   }
-  advise_on_rules(show, advice);
+  advise_on_rules(show, arming, advice);
   advise_on_connections(show, advice);
   return advice;
 }

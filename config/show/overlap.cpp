@@ -35,6 +35,16 @@ bool share_notes(const Tie& a, const Tie& b) {
          (a.inputs.empty() || std::ranges::any_of(a.inputs, [&](const std::string& name) { return b.hears(name); }));
 }
 
+bool hear_together(const PatternRule& a, const PatternRule& b) {
+  return (a.group.empty() || a.group != b.group) && share_notes(a.tie, b.tie);
+}
+
+// No scenes stand for all.
+bool share_a_scene(std::span<const SceneId> some, std::span<const SceneId> sorted) {
+  return some.empty() || sorted.empty() ||
+         std::ranges::any_of(some, [&](SceneId scene) { return std::ranges::binary_search(sorted, scene); });
+}
+
 }  // namespace
 
 bool fits_between(const Pattern& pattern, Pitch lowest, Pitch highest) {
@@ -53,19 +63,28 @@ std::optional<std::size_t> place_within(const Pattern& shorter, const Pattern& l
 }
 
 bool fire_together(const Show& show, PatternId a, PatternId b) {
-  const PatternRule& rule = show.rule_of(a);
-  if (!rule.group.empty() && rule.group == show.rule_of(b).group) return false;
-  if (!share_notes(rule.tie, show.rule_of(b).tie)) return false;
-  bool a_has_scene = false;
-  bool b_has_scene = false;
-  for (const SceneConfig& scene : show.scenes) {
-    const bool has_a = std::ranges::count(scene.patterns, a) > 0;
-    const bool has_b = std::ranges::count(scene.patterns, b) > 0;
-    if (has_a && has_b) return true;
-    a_has_scene |= has_a;
-    b_has_scene |= has_b;
+  const auto scenes_of = [&](PatternId pattern) {
+    std::vector<SceneId> scenes;
+    for (SceneId scene = 0; scene < show.scenes.size(); ++scene) {
+      if (std::ranges::count(show.scenes[scene].patterns, pattern) > 0) scenes.push_back(scene);
+    }
+    return scenes;
+  };
+  return hear_together(show.rule_of(a), show.rule_of(b)) && share_a_scene(scenes_of(a), scenes_of(b));
+}
+
+Arming::Arming(const Show& show) : show_(show), scenes_(show.patterns.size()) {
+  for (SceneId scene = 0; scene < show.scenes.size(); ++scene) {
+    for (const PatternId pattern : show.scenes[scene].patterns) scenes_[pattern].push_back(scene);
   }
-  return !a_has_scene || !b_has_scene;
+}
+
+bool Arming::fire_together(PatternId a, PatternId b) const {
+  return hear_together(show_.rule_of(a), show_.rule_of(b)) && share_a_scene(scenes_[a], scenes_[b]);
+}
+
+bool Arming::is_armed(PatternId pattern, std::span<const SceneId> in_one_of) const {
+  return share_a_scene(in_one_of, scenes_[pattern]);
 }
 
 }  // namespace notecue

@@ -1,6 +1,8 @@
 #pragma once
 #include <cstddef>
 #include <optional>
+#include <span>
+#include <vector>
 
 #include "config/show/show.hpp"
 
@@ -16,5 +18,18 @@ std::optional<std::size_t> place_within(const Pattern& shorter, const Pattern& l
 
 // Whether some note can reach both patterns while both are armed, with no group to choose between them.
 bool fire_together(const Show& show, PatternId a, PatternId b);
+
+// The scenes that arm each pattern, for many questions about one show, which must outlive it.
+class Arming {
+ public:
+  explicit Arming(const Show& show);
+
+  [[nodiscard]] bool fire_together(PatternId a, PatternId b) const;
+  [[nodiscard]] bool is_armed(PatternId pattern, std::span<const SceneId> in_one_of) const;
+
+ private:
+  const Show& show_;
+  std::vector<std::vector<SceneId>> scenes_;  // by pattern, sorted; none stands for all
+};
 
 }  // namespace notecue

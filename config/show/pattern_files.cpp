@@ -12,30 +12,8 @@ std::string id_in(const Value& choice) {
   return choice.is_integer() ? std::to_string(choice.integer(0, 1'000'000'000)) : choice.name();
 }
 
-// By its X: number, its name or its title.
-const Tunebook::Tune& find_tune(const Tunebook& book, const std::string& book_name, const Value& choice) {
-  const std::string wanted = lower_case(id_in(choice));
-  std::vector<const Tunebook::Tune*> found;
-  for (const Tunebook::Tune& tune : book.tunes()) {
-    if (!choice.is_integer() && (lower_case(tune.title) == wanted || lower_case(tune.name) == wanted))
-      found.push_back(&tune);
-  }
-  const bool by_number = found.empty();
-  std::vector<std::string_view> names;
-  for (const Tunebook::Tune& tune : book.tunes()) {
-    if (by_number && parse_number<int>(wanted) && parse_number<int>(tune.number) == parse_number<int>(wanted))
-      found.push_back(&tune);
-    names.emplace_back(tune.name);
-  }
-  const std::string what = choice.is_integer() ? "X:" + wanted : in_quotes(choice.text());
-  if (found.empty()) choice.fail(book_name + " has no tune " + what, suggestion(wanted, names));
-  if (found.size() > 1) {
-    names.clear();
-    for (const Tunebook::Tune* tune : found) names.emplace_back(tune->name);
-    choice.fail(book_name + " has several tunes " + what, suggestion("", names));
-  }
-  return *found[0];
-}
+// What is kept of the files of one piece, besides the last.
+constexpr std::size_t most_kept_files = 64, most_kept_notes = 1'000'000;
 
 }  // namespace
 
@@ -46,28 +24,60 @@ std::string own_name(const Recording& recording) {
 void PatternFiles::for_each_at(const std::filesystem::path& path, const Visit& visit) {
   for (const std::filesystem::path& file : note_files_at(path)) {
     const std::string place = printable(file.string());
-    if (last_file_ && last_file_->name == file.string()) {
-      visit(*last_file_, place);
+    if (const auto kept = files_.find(file.string()); kept != files_.end()) {
+      visit(kept->second, place);
       continue;
     }
     bool any = false;
     const auto sink = [&](Recording&& recording) {
       any = true;
       visit(recording, recording.is_row() ? place + ':' + std::to_string(recording.line) : place);
-      if (!recording.is_row()) last_file_ = std::move(recording);
+      if (!recording.is_row()) keep(std::move(recording));
     };
     for_each_recording(file, sink, warn_);
     if (!any) throw InputError(place, "the table has no rows", "Add a melody under its headings");
   }
 }
 
+void PatternFiles::keep(Recording&& recording) {
+  if (files_.size() == most_kept_files || kept_notes_ > most_kept_notes) {
+    files_.clear();
+    kept_notes_ = 0;
+  }
+  kept_notes_ += recording.notes.size();
+  std::string name = recording.name;
+  files_.emplace(std::move(name), std::move(recording));
+}
+
+PatternFiles::Book::Book(const std::filesystem::path& path) : tunes(open_tunebook(path)) {
+  if (!tunes) return;
+  for (const Tunebook::Tune& tune : tunes->tunes()) {
+    by_name[lower_case(tune.name)].push_back(&tune);
+    if (tune.title != tune.name) by_name[lower_case(tune.title)].push_back(&tune);
+    if (const auto number = parse_number<int>(tune.number)) by_number[*number].push_back(&tune);
+  }
+}
+
+const Tunebook::Tune& PatternFiles::Book::find(const std::string& book_name, const Value& choice) const {
+  const std::string wanted = lower_case(id_in(choice));
+  Tunes found;
+  if (const auto number = parse_number<int>(wanted); number && by_number.contains(*number))
+    found = by_number.at(*number);
+  if (!choice.is_integer() && by_name.contains(wanted)) found = by_name.at(wanted);
+  if (found.size() == 1) return *found[0];
+  const std::string what = choice.is_integer() ? "X:" + wanted : in_quotes(choice.text());
+  std::vector<std::string_view> names;
+  for (const Tunebook::Tune* tune : found) names.emplace_back(tune->name);
+  if (!found.empty()) choice.fail(book_name + " has several tunes " + what, suggestion("", names));
+  for (const Tunebook::Tune& tune : tunes->tunes()) names.emplace_back(tune.name);
+  choice.fail(book_name + " has no tune " + what, suggestion(wanted, names));
+}
+
 const Recording& PatternFiles::piece(const std::filesystem::path& path, const Value& choice) {
-  const auto [entry, is_new] = books_.try_emplace(path);
-  if (is_new) entry->second = open_tunebook(path);
-  if (!entry->second) return row(path, choice);
-  const Tunebook& book = *entry->second;
-  const Tunebook::Tune& tune = find_tune(book, in_quotes(path.filename().string()), choice);
-  Recording& recording = last_tune_.emplace(book.read(tune, warn_));
+  const Book& book = books_.try_emplace(path, path).first->second;
+  if (!book.tunes) return row(path, choice);
+  const Tunebook::Tune& tune = book.find(in_quotes(path.filename().string()), choice);
+  Recording& recording = last_tune_.emplace(book.tunes->read(tune, warn_));
   recording.line = tune.line;  // so that it is named by its title, also if it is the book's only tune
   return recording;
 }

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "config/formats/tunebook.hpp"
 #include "config/show/value.hpp"
@@ -29,13 +30,27 @@ class PatternFiles {
  private:
   using Rows = std::multimap<std::string, Recording, std::less<>>;
 
+  struct Book {
+    using Tunes = std::vector<const Tunebook::Tune*>;
+
+    explicit Book(const std::filesystem::path& path);
+    // By its name or title, or else its X: number.
+    [[nodiscard]] const Tunebook::Tune& find(const std::string& book_name, const Value& choice) const;
+
+    std::unique_ptr<Tunebook> tunes;       // null for a path that is no tunebook
+    std::map<std::string, Tunes> by_name;  // and by title, in lower case
+    std::map<int, Tunes> by_number;
+  };
+
   const Recording& row(const std::filesystem::path& path, const Value& choice);
+  void keep(Recording&& recording);
 
   const Warn& warn_;
-  std::optional<Recording> last_file_;  // if it was one piece
+  std::map<std::string, Recording> files_;  // the latest that were one piece, by path
+  std::size_t kept_notes_ = 0;
   std::optional<Recording> last_tune_;
   std::map<std::filesystem::path, Rows> tables_;
-  std::map<std::filesystem::path, std::unique_ptr<Tunebook>> books_;  // null for a path that is none
+  std::map<std::filesystem::path, Book> books_;
 };
 
 }  // namespace notecue

@@ -1,7 +1,7 @@
 #include "config/show/read_cues.hpp"
 
-#include <algorithm>
 #include <array>
+#include <unordered_set>
 
 #include "config/show/read_library.hpp"
 #include "config/show/read_named.hpp"
@@ -14,16 +14,17 @@ namespace {
 constexpr auto cue_keys = std::to_array<std::string_view>(
     {"name", "on", "piece", "send", "max_age", "cooldown", "once", "every", "scene", "goto", "group", "wait"});
 
-std::vector<PatternId> read_on(const Value& table, const Show& show, const NameIndex<Pattern>& patterns) {
+std::vector<PatternId> read_on(const Value& table, const NameIndex<Pattern>& patterns, const PieceIndex& pieces) {
   const Value on = table.require("on", "\"NAME OF A PATTERN\"");
   if (on.items().empty()) on.reject("the name of a pattern, or a list of names");
   std::vector<PatternId> ids;
+  std::unordered_set<PatternId> seen;
   for (const Value& item : on.items()) {
-    if (!patterns.has(item.text()) && has_piece(show, item.text())) {
+    if (!patterns.has(item.text()) && pieces.has(item.text())) {
       item.fail(in_quotes(item.text()) + " is a piece, not a pattern", "Write piece in place of on");
     }
     const auto id = static_cast<PatternId>(patterns.of(item));
-    if (std::ranges::count(ids, id) == 0) ids.push_back(id);
+    if (seen.insert(id).second) ids.push_back(id);
   }
   return ids;
 }
@@ -32,11 +33,13 @@ std::vector<PatternId> read_on(const Value& table, const Show& show, const NameI
 
 void read_cues(const Value& root, Show& show) {
   const NameIndex patterns(show.patterns, "pattern");
+  const NameIndex scenes(show.scenes, "scene");
+  const PieceIndex pieces(show);
   const auto read = [&](const Value& table, CueConfig& cue) {
     const auto piece = table.find("piece");
-    if (piece) read_cue_pieces(*piece, show, cue);
-    if (!piece || table.find("on")) cue.on = read_on(table, show, patterns);
-    read_cue_rules(table, show, cue);
+    if (piece) pieces.read_into(*piece, cue);
+    if (!piece || table.find("on")) cue.on = read_on(table, patterns, pieces);
+    read_cue_rules(table, scenes, show, cue);
     cue.sends = read_cue_sends(table, show.outputs);
   };
   const auto default_name = [&](const CueConfig& cue) {

@@ -29,17 +29,6 @@ void check_log_file(const Value& key, const std::filesystem::path& file) {
   key.fail(in_quotes(file.string()) + " exists and is not a log of playings", "Choose another name");
 }
 
-std::optional<identify::PieceId> find_piece(const identify::Library& library, std::string_view name) {
-  std::optional<identify::PieceId> found;
-  for (identify::PieceId piece = 0; piece < library.size(); ++piece) {
-    if (work_name(library, piece) == name) return piece;
-    if (!found && (library.title(piece) == name || library.group(piece) == name || library.id(piece) == name)) {
-      found = piece;
-    }
-  }
-  return name.empty() ? std::nullopt : found;
-}
-
 [[noreturn]] void refuse_piece(const Value& name, const identify::Library& library) {
   std::vector<std::string_view> names;
   for (identify::PieceId piece = 0; piece < library.size(); ++piece) {
@@ -80,21 +69,30 @@ std::filesystem::path read_log_path(const Value& root, const std::filesystem::pa
   return folder / table->require("log", "\"playings.jsonl\"").name();
 }
 
-void read_cue_pieces(const Value& piece, const Show& show, CueConfig& cue) {
-  if (!show.library) piece.fail("the show has no library of pieces", "Add [library] with file = \"pieces.lib\"");
+void PieceIndex::read_into(const Value& piece, CueConfig& cue) const {
+  if (library_ == nullptr) piece.fail("the show has no library of pieces", "Add [library] with file = \"pieces.lib\"");
   cue.on_any_piece = piece.is_flag() && piece.flag();
   if (cue.on_any_piece) return;
   if (piece.is_flag() || piece.items().empty()) piece.reject("the name of a piece, a list of names, or true for any");
-  const identify::Library& library = *show.library->pieces;
   for (const Value& name : piece.items()) {
-    const auto found = find_piece(library, name.text());
-    if (!found) refuse_piece(name, library);
-    cue.pieces.emplace_back(work_name(library, *found));
+    const auto found = names().find(name.text());
+    if (found == names().end()) refuse_piece(name, *library_);
+    cue.pieces.emplace_back(found->second);
   }
 }
 
-bool has_piece(const Show& show, std::string_view name) {
-  return show.library && find_piece(*show.library->pieces, name);
+// The name of a work goes before another piece's title, group or id.
+const PieceIndex::Names& PieceIndex::names() const {
+  if (library_ == nullptr || !names_.empty()) return names_;
+  const identify::Library& library = *library_;
+  for (identify::PieceId piece = 0; piece < library.size(); ++piece)
+    names_.try_emplace(work_name(library, piece), work_name(library, piece));
+  for (identify::PieceId piece = 0; piece < library.size(); ++piece) {
+    for (const std::string_view name : {library.title(piece), library.group(piece), library.id(piece)}) {
+      if (!name.empty()) names_.try_emplace(name, work_name(library, piece));
+    }
+  }
+  return names_;
 }
 
 }  // namespace notecue

@@ -29,6 +29,10 @@ Template usual_body(const Value& where, bool of_cue) {
   return parse_template(text, Encoding::json_value, where);
 }
 
+void check_send_size(const Value& table, std::size_t bytes) {
+  if (bytes > max_send_size) table.fail("this message is too long", "Keep it under " + count_of(max_send_size, "byte"));
+}
+
 void allow(const Value& table, Keys keys, std::initializer_list<std::string_view> more) {
   keys.insert(keys.end(), more);
   table.allow_only(keys);
@@ -115,6 +119,7 @@ HttpSend read_http(const Value& table, const HttpTarget& target, Keys keys) {
   Headers headers = target.headers;
   if (const auto more = table.find("headers")) {
     for (auto& header : read_headers(*more)) {
+      check_send_size(table, 4 * headers.size());  // each takes at least so many bytes
       if (const auto old = find_header(headers, header.first); old != headers.end()) headers.erase(old);
       headers.push_back(std::move(header));
     }
@@ -165,13 +170,16 @@ bool undoes_alike(const HttpSend& later, const HttpSend& earlier) {
   return later.path == earlier.path && later.body != earlier.body;
 }
 
+Template subject_alike(const OscSend& send) { return send.address; }
+Template subject_alike(const MidiSend& send) { return midi_subject(send); }
+Template subject_alike(const MqttSend& send) { return send.topic; }
+Template subject_alike(const HttpSend& send) { return send.path; }
+
 }  // namespace
 
 Message read_message(const Value& table, const Target& target, Keys more_keys) {
   Message message = read_any(table, target, std::move(more_keys));
-  if (std::visit([](const auto& send) { return size_of(send); }, message) > max_send_size) {
-    table.fail("this message is too long", "Keep it under " + count_of(max_send_size, "byte"));
-  }
+  check_send_size(table, std::visit([](const auto& send) { return size_of(send); }, message));
   return message;
 }
 
@@ -194,6 +202,20 @@ bool undoes(const Message& later, const Message& earlier) {
         return press != nullptr && undoes_alike(send, *press);
       },
       later);
+}
+
+std::string subject_of(const Message& message) {
+  const Template subject = std::visit([](const auto& send) { return subject_alike(send); }, message);
+  std::string key;
+  for (const auto& piece : subject.pieces) {
+    if (const auto* fill = std::get_if<Fill>(&piece)) {
+      key += fmt::format("{{{} {} {} {} {} {} {}}}", static_cast<int>(fill->field), static_cast<int>(fill->type),
+                         fill->scale, fill->offset, fill->least, fill->most, fill->whole);
+    } else {
+      key += fmt::format("{}:{}", std::get<std::string>(piece).size(), std::get<std::string>(piece));
+    }
+  }
+  return key;
 }
 
 Template read_topic(std::string_view text, const Value& where) {

@@ -11,6 +11,8 @@ Message read_message(const Value& table, const Target& target, std::vector<std::
 Message match_message(const Target& target, const Value& where);
 // Whether `later` sets what `earlier` set to something else.
 bool undoes(const Message& later, const Message& earlier);
+// What it sets. Two messages have the same subject if either undoes the other.
+std::string subject_of(const Message& message);
 
 // The parts that an [[output]] can have too. Topics and paths are `text`, written at `where`.
 Template read_topic(std::string_view text, const Value& where);

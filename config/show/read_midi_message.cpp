@@ -172,4 +172,8 @@ bool lets_go(const MidiSend& later, const MidiSend& earlier) {
   return later != earlier && without_last_byte(later.bytes) == without_last_byte(earlier.bytes);
 }
 
+Template midi_subject(const MidiSend& send) {
+  return kind_of(send) == controller_change ? without_last_byte(send.bytes) : note_off_for(send).value_or(send).bytes;
+}
+
 }  // namespace notecue

@@ -12,5 +12,7 @@ MidiSend match_note(int first);
 std::optional<MidiSend> note_off_for(const MidiSend& send);
 // Whether `later` ends the note that `earlier` struck, or gives its controller another value.
 bool lets_go(const MidiSend& later, const MidiSend& earlier);
+// The bytes that it shares with those that let go of it, and those that it lets go of.
+Template midi_subject(const MidiSend& send);
 
 }  // namespace notecue

@@ -4,8 +4,6 @@
 
 #include <set>
 
-#include "config/show/read_named.hpp"
-
 namespace notecue {
 namespace {
 
@@ -75,7 +73,7 @@ void apply_rule_keys(const Value& table, std::span<const InputConfig> inputs, Pa
 }
 
 void read_scenes(const Value& root, Show& show) {
-  std::vector<SceneConfig> earlier;
+  std::vector<SceneConfig> earlier;  // those with a switch
   const NameIndex known(show.patterns, "pattern");
   const auto read = [&](const Value& table, SceneConfig& scene) {
     scene.name = table.require("name", "\"act 1\"").name();
@@ -85,20 +83,21 @@ void read_scenes(const Value& root, Show& show) {
     if (const auto program = table.find("program")) scene.program = program->integer(0, 127);
     scene.pedal = read_controller(table, "pedal");
     refuse_shared_switches(table, scene, earlier, show.inputs);
-    earlier.push_back(scene);
+    if (scene.program || scene.pedal) earlier.push_back(scene);
   };
   show.scenes = read_named<SceneConfig>(root, "scene", scene_keys, read, [](const auto& scene) { return scene.name; });
 }
 
-void read_cue_rules(const Value& table, Show& show, CueConfig& cue) {
+void read_cue_rules(const Value& table, const NameIndex<SceneConfig>& scenes, Show& show, CueConfig& cue) {
   apply_gate_keys(table, cue.gate);
-  if (const auto scenes = table.find("scene")) {
-    if (scenes->items().empty()) scenes->reject("the name of a scene, or a list of names");
-    for (const Value& name : scenes->items()) cue.scenes.push_back(index_named(name, show.scenes, "scene"));
+  if (const auto names = table.find("scene")) {
+    if (names->items().empty()) names->reject("the name of a scene, or a list of names");
+    for (const Value& name : names->items()) cue.scenes.push_back(scenes.of(name));
   }
   if (const auto name = table.find("goto")) {
-    cue.go_to = scene_named(show.scenes, name->text());
-    if (cue.go_to == no_scene) index_named(*name, show.scenes, "scene");
+    const std::string_view text = name->text();
+    const bool steps = !show.scenes.empty() && !scenes.has(text) && (text == "next" || text == "previous");
+    cue.go_to = !steps ? scenes.of(*name) : text == "next" ? next_scene : previous_scene;
   }
   for (const char* key : {"group", "wait"}) {
     const auto value = table.find(key);

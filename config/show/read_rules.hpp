@@ -1,6 +1,7 @@
 #pragma once
 #include <array>
 
+#include "config/show/read_named.hpp"
 #include "config/show/show.hpp"
 #include "config/show/value.hpp"
 
@@ -17,7 +18,7 @@ void apply_rule_keys(const Value& table, std::span<const InputConfig> inputs, Pa
 // `show` has its patterns.
 void read_scenes(const Value& root, Show& show);
 // `show` has its scenes, and `cue` its patterns, to which its `group` and `wait` are passed on.
-void read_cue_rules(const Value& table, Show& show, CueConfig& cue);
+void read_cue_rules(const Value& table, const NameIndex<SceneConfig>& scenes, Show& show, CueConfig& cue);
 // [events], [record] and the keys about resuming.
 void read_housekeeping(const Value& root, const std::filesystem::path& folder, Show& show);
 SceneSwitches read_scene_switches(const Value& input);

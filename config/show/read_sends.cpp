@@ -1,6 +1,7 @@
 #include "config/show/read_sends.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "config/show/read_message.hpp"
 #include "config/show/read_midi_message.hpp"
@@ -17,6 +18,30 @@ Time read_max_age(const Value& table, Time otherwise) {
   const auto age = table.find("max_age");
   return age ? age->seconds(0.001, 3600) : otherwise;
 }
+
+// Compares each send of a list with those before it. Of one subject it is enough to keep the first, and the first that
+// undoes it or is undone by it.
+class SendsSeen {
+ public:
+  struct Relation {
+    bool undoes = false, is_undone = false;
+  };
+
+  // `send` must stay where it is.
+  Relation add(const SendConfig& send) {
+    std::vector<const Message*>& kept = kept_[{send.output, subject_of(send.message)}];
+    Relation relation;
+    for (const Message* other : kept) {
+      relation.undoes |= undoes(send.message, *other);
+      relation.is_undone |= undoes(*other, send.message);
+    }
+    if (kept.empty() || (kept.size() == 1 && (relation.undoes || relation.is_undone))) kept.push_back(&send.message);
+    return relation;
+  }
+
+ private:
+  std::map<std::pair<std::size_t, std::string>, std::vector<const Message*>> kept_;  // by output and subject
+};
 
 // Gathers one list of sends, then works out which of them are releases.
 class SendList {
@@ -39,14 +64,18 @@ class SendList {
 
   std::vector<SendConfig> finish() {
     sort();
-    for (std::size_t index = 0, count = entries_.size(); index < count; ++index) add_note_off(index);
+    std::vector<Entry> offs;
+    SendsSeen later;
+    for (auto entry = entries_.rbegin(); entry != entries_.rend(); ++entry) {
+      if (auto off = note_off_after(*entry, later.add(entry->send).is_undone)) offs.push_back({std::move(*off), true});
+    }
     // Ahead of the written sends, so that a note which ends as it is struck again ends first.
-    entries_.insert(entries_.begin(), offs_.begin(), offs_.end());
+    entries_.insert(entries_.begin(), offs.rbegin(), offs.rend());
     sort();
     std::vector<SendConfig> sends;
+    SendsSeen earlier;
     for (Entry& entry : entries_) {
-      const auto is_press = [&](const SendConfig& earlier) { return releases(entry.send, earlier); };
-      entry.send.is_release = entry.is_release.value_or(std::ranges::any_of(sends, is_press));
+      entry.send.is_release = entry.is_release.value_or(earlier.add(entry.send).undoes);
       sends.push_back(entry.send);
     }
     return sends;
@@ -64,25 +93,18 @@ class SendList {
     std::ranges::stable_sort(entries_, {}, [](const Entry& entry) { return entry.send.delay; });
   }
 
-  static bool releases(const SendConfig& send, const SendConfig& press) {
-    return send.output == press.output && undoes(send.message, press.message);
-  }
-
-  void add_note_off(std::size_t index) {
-    SendConfig send = entries_[index].send;
-    const std::optional<Time> length = entries_[index].length;
-    const auto* midi = std::get_if<MidiSend>(&send.message);
+  // `is_written` says that a later send ends the note.
+  static std::optional<SendConfig> note_off_after(const Entry& entry, bool is_written) {
+    const auto* midi = std::get_if<MidiSend>(&entry.send.message);
     const auto off = midi != nullptr ? note_off_for(*midi) : std::nullopt;
-    if (!off || length == never) return;
-    const auto is_written = [&](const Entry& later) { return releases(later.send, send); };
-    if (!length && std::any_of(entries_.begin() + index + 1, entries_.end(), is_written)) return;
+    if (!off || entry.length == never || (!entry.length && is_written)) return std::nullopt;
+    SendConfig send = entry.send;
     send.message = *off;
-    send.delay += length.value_or(usual_note_length);
-    offs_.push_back({std::move(send), true});
+    send.delay += entry.length.value_or(usual_note_length);
+    return send;
   }
 
   std::vector<Entry> entries_;
-  std::vector<Entry> offs_;
 };
 
 std::vector<Value> send_tables(const Value& list) {

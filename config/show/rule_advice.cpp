@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "config/show/overlap.hpp"
 #include "config/text.hpp"
 
 namespace notecue {
@@ -12,7 +11,7 @@ namespace {
 
 // For each pattern, a longer one that starts with it and fires together with it. Sorted by their intervals, the
 // patterns that start with one come right after it.
-std::vector<std::optional<PatternId>> find_continuations(const Show& show) {
+std::vector<std::optional<PatternId>> find_continuations(const Show& show, const Arming& arming) {
   constexpr std::ptrdiff_t most_compared = 256;
   std::vector<std::pair<std::string, PatternId>> shapes(show.patterns.size());
   for (PatternId id = 0; id < shapes.size(); ++id) {
@@ -27,7 +26,7 @@ std::vector<std::optional<PatternId>> find_continuations(const Show& show) {
     for (auto longer = shorter + 1; longer != shapes.end() && longer - shorter < most_compared; ++longer) {
       if (found[id] || !longer->first.starts_with(shape)) break;
       const bool starts = place_within(show.patterns[id], show.patterns[longer->second]) == std::size_t{0};
-      if (starts && fire_together(show, id, longer->second)) found[id] = longer->second;
+      if (starts && arming.fire_together(id, longer->second)) found[id] = longer->second;
     }
   }
   return found;
@@ -43,19 +42,15 @@ const char* fault_of_tie(const Show& show, const Pattern& pattern, const Tie& ti
   return "is tied to channels that none of its inputs hears, so it can never fire. Add them to an input's channels";
 }
 
-bool can_fire(const Show& show, const CueConfig& cue) {
-  const auto is_armed = [&](PatternId id) {
-    const auto lists = [&](const SceneConfig& scene) { return std::ranges::count(scene.patterns, id) > 0; };
-    return std::ranges::none_of(show.scenes, lists) ||
-           std::ranges::any_of(cue.scenes, [&](SceneId scene) { return lists(show.scenes[scene]); });
-  };
-  return cue.scenes.empty() || cue.on_any_piece || !cue.pieces.empty() || std::ranges::any_of(cue.on, is_armed);
+bool can_fire(const Arming& arming, const CueConfig& cue) {
+  const auto is_armed = [&](PatternId id) { return arming.is_armed(id, cue.scenes); };
+  return cue.on_any_piece || !cue.pieces.empty() || std::ranges::any_of(cue.on, is_armed);
 }
 
 }  // namespace
 
-void advise_on_rules(const Show& show, std::vector<Advice>& advice) {
-  const auto continuations = find_continuations(show);
+void advise_on_rules(const Show& show, const Arming& arming, std::vector<Advice>& advice) {
+  const auto continuations = find_continuations(show, arming);
   for (PatternId id = 0; id < show.patterns.size(); ++id) {
     const Pattern& pattern = show.patterns[id];
     const PatternRule& rule = show.rule_of(id);
@@ -73,7 +68,7 @@ void advise_on_rules(const Show& show, std::vector<Advice>& advice) {
     }
   }
   for (const CueConfig& cue : show.cues) {
-    if (can_fire(show, cue)) continue;
+    if (can_fire(arming, cue)) continue;
     advice.push_back({"", fmt::format("cue {} is limited to a scene that arms none of its patterns, so only a hand "
                                       "can fire it. Add one to that scene's patterns.",
                                       in_quotes(cue.name))});

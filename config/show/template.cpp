@@ -116,8 +116,9 @@ class FillReader {
 
 // What stands in the braces that `text` starts with, unless they are JSON's or those of an OSC address pattern.
 std::string_view place_at(std::string_view text) {
+  if (!text.starts_with('{')) return {};
   const std::size_t end = text.find_first_of("{}\",:", 1);
-  if (!text.starts_with('{') || end == std::string_view::npos || text[end] != '}') return {};
+  if (end == std::string_view::npos || text[end] != '}') return {};
   return letters.find(text[1]) == std::string_view::npos ? "" : text.substr(1, end - 1);
 }
 
