@@ -95,6 +95,9 @@ class SourceWriter {
         size = bar_line;
         if (bar_lines_++ < marked_bar_lines) out += fmt::format("[I:MIDI=control {} 0]", bar_line_controller);
         out += line.substr(0, size);
+      } else if (first == ':') {  // too many or too few for a bar line
+        size = std::min(line.find_first_not_of(':'), line.size());
+        out += line.substr(0, size);
       } else if (first == '-' && !is_ending_range(line)) {
         source_.opens_with_tie |= bar_lines_ < marked_bar_lines;
         if (with_ties_) out += first;

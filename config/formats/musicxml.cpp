@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <new>
 #include <pugixml.hpp>
 #include <utility>
 
@@ -75,6 +76,17 @@ struct PartState {
   std::uint32_t endings = 0;
 };
 
+// What a <measure> says of its number.
+struct BarLabel {
+  explicit BarLabel(XmlNode measure)
+      : number(leading_number(attribute_of(measure, "number"))),
+        is_given(!attribute_of(measure, "number").empty()),
+        is_implicit(attribute_of(measure, "implicit") == "yes") {}
+
+  std::optional<std::int32_t> number;
+  bool is_given, is_implicit;
+};
+
 class ScoreReader {
  public:
   ScoreReader(std::string_view text, const std::string& file_name, const Warn& warn)
@@ -88,10 +100,11 @@ class ScoreReader {
     for (const XmlNode part : root.children("part")) {
       PartState& state = part_of(part);
       state.bars = 0;  // also if another part has its id
-      for (const XmlNode measure : part.children("measure")) read_bar(state, measure, measure);
+      for (const XmlNode measure : part.children("measure")) read_bar(state, BarLabel(measure), measure);
     }
     for (const XmlNode measure : root.children("measure")) {
-      for (const XmlNode part : measure.children("part")) read_bar(part_of(part), measure, part);
+      const BarLabel label(measure);
+      for (const XmlNode part : measure.children("part")) read_bar(part_of(part), label, part);
     }
     if (score_.bars.empty()) fail(root, "the score has no bars");
     return std::move(score_);
@@ -114,6 +127,7 @@ class ScoreReader {
     }
     const auto result = document_.load_buffer(text_.data(), text_.size(),
                                               pugi::parse_default | pugi::parse_embed_pcdata, pugi::encoding_utf8);
+    if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
     if (!result)
       throw InputError(place(result.offset), "the XML is damaged: " + lower_case(result.description()),
                        export_score_again);
@@ -164,11 +178,11 @@ class ScoreReader {
   }
 
   // The parts' bars are paired by their order, as numbers need not be unique.
-  void read_bar(PartState& part, XmlNode measure, XmlNode contents) {
+  void read_bar(PartState& part, const BarLabel& label, XmlNode contents) {
     if (part.bars == most_written_bars)
       throw InputError(file_name_, "the score has over 100,000 bars", "Export a part of it");
     const bool is_new = part.bars == score_.bars.size();
-    if (is_new) add_bar(measure);
+    if (is_new) add_bar(label);
     part_ = &part;
     bar_ = &score_.bars[part.bars++];
     now_ = chord_start_ = 0;
@@ -190,11 +204,11 @@ class ScoreReader {
     }
   }
 
-  void add_bar(XmlNode measure) {
+  void add_bar(const BarLabel& label) {
     std::optional<std::int32_t> number = static_cast<std::int32_t>(score_.bars.size() + 1);
-    if (const std::string_view text = attribute_of(measure, "number"); !text.empty()) number = leading_number(text);
+    if (label.is_given) number = label.number;
     const bool repeated = !score_.bars.empty() && number == score_.bars.back().number;
-    if (repeated && attribute_of(measure, "implicit") == "yes") number.reset();
+    if (repeated && label.is_implicit) number.reset();
     score_.bars.emplace_back().number = number;
   }
 
@@ -286,8 +300,11 @@ class ScoreReader {
     // 3+2 over 8, or 2/4 + 3/8
     double wholes = 0;
     int finest = 1;
-    for (const XmlNode beats : node.child("time").children("beats")) {
-      const int unit = whole_number(content_of(beats.next_sibling("beat-type")), 4, 1, 1024);
+    int unit = 4;
+    for (XmlNode beats = node.child("time").last_child(); beats; beats = beats.previous_sibling()) {
+      const std::string_view kind = beats.name();
+      if (kind == "beat-type") unit = whole_number(content_of(beats), 4, 1, 1024);
+      if (kind != "beats") continue;
       finest = std::max(finest, unit);
       std::string_view sum = content_of(beats);
       while (!sum.empty()) wholes += static_cast<double>(whole_number(take_word(sum, "+ "), 0, 0, 1000)) / unit;

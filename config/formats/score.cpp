@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <set>
 #include <span>
 #include <utility>
 
@@ -27,6 +28,7 @@ class Route {
  public:
   explicit Route(std::span<const WrittenBar> bars) : bars_(bars), last_ending_(bars.size()), taken_(bars.size()) {
     for (std::size_t at = bars.size(); at-- > 0;) {
+      if (const auto& coda = bars[at].coda) codas_.emplace(*coda, at);
       if (bars[at].endings == 0) continue;
       last_ending_[at] = static_cast<int>(std::bit_width(bars[at].endings)) - 1;
       if (at + 1 < bars.size() && !bars[at + 1].starts_repeat)
@@ -65,7 +67,7 @@ class Route {
       ++pass_;
       return section_;
     }
-    if (jump_ && bar.to_coda) return begin_section(coda_of(bar, *std::exchange(jump_, std::nullopt)));
+    if (jump_ && bar.to_coda) return begin_section(coda_of(*bar.to_coda, *std::exchange(jump_, std::nullopt)));
     // Whatever follows the jump's own bar is the next movement.
     if (jump_ && (bar.fine || at >= *jump_)) return begin_section(*std::exchange(jump_, std::nullopt) + 1);
     const auto segno = bar.dal_segno ? segnos_.find(*bar.dal_segno) : segnos_.end();
@@ -78,17 +80,17 @@ class Route {
   }
 
   // Without a sign, the coda is what follows the jump.
-  [[nodiscard]] std::size_t coda_of(const WrittenBar& from, std::size_t jump) const {
-    const auto later = bars_.subspan(jump + 1);
-    const auto sign = std::ranges::find(later, from.to_coda, &WrittenBar::coda);
-    return jump + 1 + (sign == later.end() ? 0 : sign - later.begin());
+  [[nodiscard]] std::size_t coda_of(std::string_view name, std::size_t jump) const {
+    const auto sign = codas_.upper_bound({name, jump});
+    return sign != codas_.end() && sign->first == name ? sign->second : jump + 1;
   }
 
   std::span<const WrittenBar> bars_;
   std::vector<int> last_ending_;  // for a bar under a bracket, the highest number of its and the following ones
   std::vector<bool> taken_;
   std::map<std::string, std::size_t> segnos_;
-  std::size_t section_ = 0;  // where a repeat sign goes back to
+  std::set<std::pair<std::string_view, std::size_t>> codas_;  // their names and bars
+  std::size_t section_ = 0;                                   // where a repeat sign goes back to
   int pass_ = 1;
   std::optional<std::size_t> jump_;  // the bar whose D.C. or D.S. is being followed
 };
