@@ -13,6 +13,8 @@ namespace {
 
 constexpr double fewest_beats = 0.001;
 constexpr double most_beats = 1000;
+// More than a pattern may have, since a query is note text too.
+constexpr std::size_t most_text_notes = 100'000;
 
 // A note, a chord or a rest.
 struct Step {
@@ -65,6 +67,7 @@ class StepReader {
 
   std::vector<Step> read() {
     std::vector<Step> steps;
+    std::size_t notes = 0;
     for (auto token = take_token(); !token.empty(); token = take_token()) {
       // Keys that low are on no instrument, so after a name it is meant as the length.
       const bool follows_name =
@@ -73,7 +76,11 @@ class StepReader {
         fail(token, "may be a duration or a very low note",
              "A duration follows a colon, as in C4:2; write a note by its name");
       }
-      steps.push_back(read_step(token));
+      notes += steps.emplace_back(read_step(token)).pitches.size();
+      if (notes > most_text_notes) {
+        fail(token, "is past the " + count_of(most_text_notes, "note") + " that note text may have",
+             "Shorten it: a pattern has at most " + count_of(max_pattern_notes, "note"));
+      }
     }
     return steps;
   }

@@ -9,6 +9,7 @@
 #include "config/formats/midi_file.hpp"
 #include "config/formats/musicxml.hpp"
 #include "config/formats/mxl.hpp"
+#include "config/formats/out_of_memory.hpp"
 #include "config/formats/read_file.hpp"
 #include "config/formats/tunebook.hpp"
 #include "config/input_error.hpp"
@@ -96,8 +97,7 @@ void for_each_recording(const std::filesystem::path& file, const RecordingSink& 
       return Tunebook(std::move(bytes), place).read_all(name_and_sink, warn);
   }
 } catch (const std::bad_alloc&) {
-  throw InputError(printable(file.string()), "there is not enough memory for it",
-                   "Split it, or allow the program more");
+  throw out_of_memory(file);
 }
 
 std::vector<Recording> read_recordings(const std::filesystem::path& file, const Warn& warn) {
@@ -116,7 +116,7 @@ std::vector<std::filesystem::path> note_files_at(const std::filesystem::path& pa
     // macOS leaves a hidden "._name.mid", which is not MIDI, beside each file on a memory stick.
     const bool hidden = file.filename().string().starts_with('.');
     std::error_code left_to_the_reader;
-    if (hidden || entry->is_directory(left_to_the_reader)) continue;
+    if (hidden || entry->is_directory(left_to_the_reader) || entry->is_other(left_to_the_reader)) continue;
     if (holds_notes(file)) files.push_back(file);
   }
   const std::string place = printable(path.string());

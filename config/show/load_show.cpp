@@ -6,6 +6,7 @@
 #include <array>
 #include <limits>
 
+#include "config/formats/out_of_memory.hpp"
 #include "config/input_error.hpp"
 #include "config/show/read_connections.hpp"
 #include "config/show/read_cues.hpp"
@@ -40,7 +41,7 @@ void check_top_level(const Value& root) {
 }
 
 Show read_show(const std::filesystem::path& file, const Document& document, const Warn& warn,
-               const Overrides& overrides, Purpose purpose, Secrets secrets) {
+               const Overrides& overrides, Purpose purpose, Secrets secrets) try {
   const Value root = document.root();
   const std::filesystem::path folder = file.parent_path();
   check_top_level(root);
@@ -58,6 +59,8 @@ Show read_show(const std::filesystem::path& file, const Document& document, cons
   read_library(root, folder, show);
   read_cues(root, show);
   return show;
+} catch (const std::bad_alloc&) {
+  throw out_of_memory(file);
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "config/formats/midi_file.hpp"
+#include "config/formats/out_of_memory.hpp"
 #include "config/formats/pitch_name.hpp"
 #include "config/formats/read_file.hpp"
 #include "config/input_error.hpp"
@@ -90,7 +91,11 @@ const char* syntax_cure(std::string_view description) {
 
 }  // namespace
 
-Document Document::of_file(const std::filesystem::path& file) { return of_text(file, decode_text(read_file(file))); }
+Document Document::of_file(const std::filesystem::path& file) try {
+  return of_text(file, decode_text(read_file(file)));
+} catch (const std::bad_alloc&) {
+  throw out_of_memory(file);
+}
 
 Document Document::of_text(const std::filesystem::path& file, std::string text) {
   auto contents = std::make_shared<Contents>();
