@@ -211,6 +211,47 @@ class Twins {
   std::unordered_map<std::string, std::vector<const Pattern*>> by_shape_;
 };
 
+// A phrase that the seed filter cannot take is tracked at every note. Its cost is given as a share of the bound on that
+// work, as measured on a pianist's playing of a fugue.
+double share_of_tracking(const Pattern& pattern) {
+  constexpr std::size_t fewest_seeded_steps = 6;
+  if (pattern.options.model != Model::follow) return 0;
+  const follow::Phrase phrase(pattern, 0);
+  if (phrase.steps.size() >= fewest_seeded_steps && phrase.steps.back().pauses == 0 && !pattern.options.across_channels)
+    return 0;
+  const double steps_that_fit = !phrase.may_slip ? 50'000 : phrase.has_rhythm ? 2000 : 800;
+  return static_cast<double>(phrase.steps.size()) * (pattern.options.inversion ? 2 : 1) / steps_that_fit;
+}
+
+// Each tie has a bound of its own.
+void advise_on_tracking(const Show& show, std::vector<Advice>& advice) {
+  struct Load {
+    Tie tie;
+    double share = 0;
+    std::size_t patterns = 0;
+  };
+  std::vector<Load> loads;
+  for (PatternId id = 0; id < show.patterns.size(); ++id) {
+    const Pattern& pattern = show.patterns[id];
+    const double share = share_of_tracking(pattern);
+    if (share == 0) continue;
+    const Tie& tie = show.rule_of(id).tie;
+    const auto known = std::ranges::find(loads, tie, &Load::tie);
+    Load& load = known != loads.end() ? *known : loads.emplace_back(Load{tie});
+    if (load.share <= 1 && load.share + share > 1) {
+      advice.push_back(
+          {pattern.name,
+           fmt::format(
+               "pattern {} follows {} others that are tracked at every note, so in busy music it and later such "
+               "patterns may go unheard. Have fewer with r:?, across_channels (which a file of several "
+               "channels sets) or under 6 notes, or put those that matter first.",
+               in_quotes(pattern.name), load.patterns)});
+    }
+    load.share += share;
+    ++load.patterns;
+  }
+}
+
 void advise_on_connections(const Show& show, std::vector<Advice>& advice) {
   const auto say = [&](std::string message) { advice.push_back({"", std::move(message)}); };
   for (auto input = show.inputs.begin(); input != show.inputs.end(); ++input) {
@@ -255,6 +296,7 @@ std::vector<Advice> advise(const Show& show) {
     say(too_loose(pattern, chances[&pattern - show.patterns.data()]));
     say(twins.remark_on(pattern, show, arming));
   }
+  advise_on_tracking(show, advice);
   advise_on_rules(show, arming, advice);
   advise_on_connections(show, advice);
   return advice;
