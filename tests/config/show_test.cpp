@@ -8,6 +8,7 @@
 #include "config/show/advice.hpp"
 #include "config/show/load_show.hpp"
 #include "config/show/read_patterns.hpp"
+#include "config/show/text_index.hpp"
 #include "tests/config/error_of.hpp"
 #include "tests/support/midi_bytes.hpp"
 #include "tests/support/scratch.hpp"
@@ -156,6 +157,51 @@ TEST_CASE("a pattern from a file is named after it, or after its row") {
   paths.push_back(folder.write("more/theme.MID", midi_file_of({{{0, 60}, {500, 62}}})).parent_path());
   CHECK_THAT(error_of([&] { load_patterns(paths); }),
              Contains("more/theme.MID: there is already a pattern named \"theme\""));
+}
+
+TEST_CASE("a file that patterns take turns to choose from is read once") {
+  const Folder folder;
+  const std::string whole = midi_file_of({{{0, 60}, {500, 62}, {1000, 64}}});
+  folder.write("cut.mid", whole + whole);
+  const std::string text =
+      from_file("cut.mid", "name = 'a'") + from_file("theme.mid") + from_file("cut.mid", "name = 'b'");
+  int warnings = 0;
+  CHECK(load_show(folder.write("show.toml", text), [&](std::string_view) { ++warnings; }).patterns.size() == 3);
+  CHECK(warnings == 1);
+}
+
+TEST_CASE("offsets and positions agree, wherever in a line a wide character falls") {
+  std::string text;
+  std::vector<std::pair<std::size_t, TextPosition>> starts;
+  TextPosition position;
+  for (int count = 1; count < 3000; ++count) {
+    starts.emplace_back(text.size(), position);
+    text += count % 401 == 0 ? "\n" : count % 3 == 0 ? "a" : "♭";
+    position =
+        text.ends_with('\n') ? TextPosition{position.line + 1, 1} : TextPosition{position.line, position.column + 1};
+  }
+  starts.emplace_back(text.size(), position);
+  const TextIndex index(text);
+  for (const auto& [offset, place] : starts) {
+    REQUIRE(index.position_of(offset) == place);
+    REQUIRE(index.offset_of(place) == offset);
+  }
+}
+
+TEST_CASE("a send is a release if it sets what an earlier one set to something else") {
+  const auto releases = [](const std::string& to, const std::string& sends) {
+    const Show show = Folder().load(with_key("") + output(to) + "[[cue]]\non = 'p'\nsend = [" + sends + "]");
+    std::string marks;
+    for (const SendConfig& send : show.cues.at(0).sends) marks += send.is_release ? 'r' : '.';
+    return marks;
+  };
+  CHECK(releases("osc.udp://127.0.0.1:9000",
+                 "{address='/a',args=1}, {address='/a',args=1}, {address='/b'}, {address='/a',args=0},"
+                 "{address='/a',args=1}") == "...rr");
+  CHECK(releases("mqtt://127.0.0.1", "{payload='a'}, {payload='a',qos=1}, {payload='b'}, {payload='a'}") == "..rr");
+  CHECK(releases("virtual:x", "{note=60,velocity=0}, {note=60}, {note=60,velocity=9}, {note=60,velocity=0}") == "...r");
+  CHECK(releases("virtual:x", "{note=60}, {note=61}, {note=61,velocity=0}, {cc=1,value=1}, {cc=1,value=0}") ==
+        "..r.rr");
 }
 
 TEST_CASE("every pattern key means the same in [defaults], [[pattern]] and --set") {

@@ -30,7 +30,10 @@ TEST_CASE("What is past a limit is refused by name, in 500 MB") {
        "50)) $((70 + n / 50)); done >big",
        "check big", "more than 512 different ways"},
       {"(printf '[[pattern]]\\nname = \"x\"\\nnotes = \"'; yes C4 | head -1000000 | tr '\\n' ' '; echo '\"') >big",
-       "check big", "256"},
+       "check big", "at most 256 notes"},
+      {"mkfifo pipe", "notes pipe", "pipe: this is a pipe, and nothing writes to it"},
+      {"mkfifo pipe; echo \"server.token_file = 'pipe'\" >big", "check big", "big:1:21: pipe: this is a pipe"},
+      {"", "notes /dev/ptmx", "/dev/ptmx: this is a device"},
   }));
   if (is_sanitized && command != "check big") return;
   const Outcome outcome =
@@ -41,11 +44,24 @@ TEST_CASE("What is past a limit is refused by name, in 500 MB") {
 
 TEST_CASE("A file within the limits but too large for the memory is named") {
   if (is_sanitized) return;
-  const Outcome outcome = Shell().run(R"(
-    (printf 'MThd\0\0\0\6\0\0\0\1\1\0MTrk\3\0\0\0\0\x90'; yes '<@' | head -c 48M) >big.mid
-    ulimit -v 300000; notecue notes big.mid)");
+  const auto [make, command, file] = GENERATE(table<std::string, std::string, std::string>({
+      {R"(printf 'MThd\0\0\0\6\0\0\0\1\1\0MTrk\3\0\0\0\0\x90'; yes '<@' | head -c 48M)", "notes", "big.mid"},
+      {"echo '<score-partwise>'; yes '<a/>x' | head -3900000", "notes", "big.xml"},
+      {"echo 'a = ['; yes 1, | head -5000000; echo ']'", "check", "big.toml"},
+  }));
+  const Outcome outcome =
+      Shell().run(fmt::format("({0}) >{2}\nulimit -v 300000; notecue {1} {2}", make, command, file));
   CHECK(outcome.status == 2);
-  CHECK_THAT(outcome.err, Contains("big.mid: there is not enough memory"));
+  CHECK_THAT(outcome.err, Contains(file + ": there is not enough memory"));
+}
+
+TEST_CASE("A pipe's writer may take its time, and a folder's pipes are no files of notes") {
+  const Shell shell;
+  shell.write("themes/t.tsv", "id\tpitches\na\t60 62 67 61\n");
+  const Outcome outcome =
+      shell.run("mkfifo themes/pipe.mid; notecue scan --json -p themes <(sleep 3.5; cat themes/t.tsv)");
+  CHECK(outcome.status == 0);
+  CHECK_THAT(outcome.out, Contains(R"("pattern":"a")"));
 }
 
 TEST_CASE("Dots in text, comments and lists are no parts of a key") {
