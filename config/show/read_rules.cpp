@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "config/show/read_named.hpp"
+#include <set>
 
 namespace notecue {
 namespace {
@@ -54,16 +54,17 @@ std::pair<Pitch, Pitch> read_range(const Value& range) {
   return keys;
 }
 
+std::optional<std::vector<std::string>> read_input_names(const Value& table, std::span<const InputConfig> inputs) {
+  const auto list = find_either(table, "input", "inputs");
+  if (!list) return std::nullopt;
+  std::set<std::string> names;
+  for (const Value& name : list->items()) names.insert(inputs[index_named(name, inputs, "input")].name);
+  if (names.empty()) list->reject("the name of an input, or a list of names");
+  return std::vector(names.begin(), names.end());
+}
+
 void apply_rule_keys(const Value& table, std::span<const InputConfig> inputs, PatternRule& rule) {
-  const auto one = table.find("input");
-  const auto several = table.find("inputs");
-  if (one && several) one->fail("there are both input and inputs", "Keep one of them");
-  if (const auto& names = one ? one : several) {
-    if (names->items().empty()) names->reject("the name of an input, or a list of names");
-    rule.tie.inputs.clear();
-    for (const Value& name : names->items()) rule.tie.inputs.push_back(inputs[index_named(name, inputs, "input")].name);
-    std::ranges::sort(rule.tie.inputs);
-  }
+  if (auto names = read_input_names(table, inputs)) rule.tie.inputs = std::move(*names);
   if (const auto channels = table.find("channels")) rule.tie.channels = channels->channels();
   if (const auto range = table.find("range")) std::tie(rule.tie.lowest, rule.tie.highest) = read_range(*range);
   if (const auto progress = table.find("progress")) rule.progress = progress->flag();
@@ -72,7 +73,7 @@ void apply_rule_keys(const Value& table, std::span<const InputConfig> inputs, Pa
 }
 
 void read_scenes(const Value& root, Show& show) {
-  std::vector<SceneConfig> earlier;
+  std::vector<SceneConfig> earlier;  // those with a switch
   const NameIndex known(show.patterns, "pattern");
   const auto read = [&](const Value& table, SceneConfig& scene) {
     scene.name = table.require("name", "\"act 1\"").name();
@@ -82,20 +83,21 @@ void read_scenes(const Value& root, Show& show) {
     if (const auto program = table.find("program")) scene.program = program->integer(0, 127);
     scene.pedal = read_controller(table, "pedal");
     refuse_shared_switches(table, scene, earlier, show.inputs);
-    earlier.push_back(scene);
+    if (scene.program || scene.pedal) earlier.push_back(scene);
   };
   show.scenes = read_named<SceneConfig>(root, "scene", scene_keys, read, [](const auto& scene) { return scene.name; });
 }
 
-void read_cue_rules(const Value& table, Show& show, CueConfig& cue) {
+void read_cue_rules(const Value& table, const NameIndex<SceneConfig>& scenes, Show& show, CueConfig& cue) {
   apply_gate_keys(table, cue.gate);
-  if (const auto scenes = table.find("scene")) {
-    if (scenes->items().empty()) scenes->reject("the name of a scene, or a list of names");
-    for (const Value& name : scenes->items()) cue.scenes.push_back(index_named(name, show.scenes, "scene"));
+  if (const auto names = table.find("scene")) {
+    if (names->items().empty()) names->reject("the name of a scene, or a list of names");
+    for (const Value& name : names->items()) cue.scenes.push_back(scenes.of(name));
   }
   if (const auto name = table.find("goto")) {
-    cue.go_to = scene_named(show.scenes, name->text());
-    if (cue.go_to == no_scene) index_named(*name, show.scenes, "scene");
+    const std::string_view text = name->text();
+    const bool steps = !show.scenes.empty() && !scenes.has(text) && (text == "next" || text == "previous");
+    cue.go_to = !steps ? scenes.of(*name) : text == "next" ? next_scene : previous_scene;
   }
   for (const char* key : {"group", "wait"}) {
     const auto value = table.find(key);
