@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include <utility>
 #include "config/input_error.hpp"
 #include "config/text.hpp"
 
@@ -25,12 +26,25 @@ std::size_t end_of_string(std::string_view toml, std::size_t at) {
 
 }  // namespace
 
-std::optional<std::size_t> find_deep_key(std::string_view toml) {
+std::optional<KeyExcess> find_key_excess(std::string_view toml) {
+  constexpr int most_parts = 32;
+  constexpr int most_dots = 100'000;
   int parts = 1;
+  int dots = 0;
+  bool is_header = true;  // the line has had no = so far
   for (std::size_t at = 0; at < toml.size();) {
     const char letter = toml[at];
-    if (letter == '.' && ++parts > most_key_parts) return at;
-    if (letter == '\n' || letter == ',' || letter == '=') parts = 1;
+    if (letter == '.' && ++parts > most_parts) {
+      return KeyExcess{at, fmt::format("a key may have at most {} parts", most_parts),
+                       "Put text in \"quotes\", or nest less deeply"};
+    }
+    if (letter == '=' || (letter == ']' && is_header)) dots += std::exchange(parts, 1) - 1;
+    if (dots > most_dots) {
+      return KeyExcess{at, fmt::format("a show's keys and headers may have at most {} dots", most_dots),
+                       "Write inline tables, as in send = [{ ... }]"};
+    }
+    if (letter == '\n' || letter == '=') is_header = letter == '\n';
+    if (letter == '\n' || letter == ',') parts = 1;
     at = letter == '"' || letter == '\'' ? end_of_string(toml, at) : letter == '#' ? toml.find('\n', at) : at + 1;
   }
   return std::nullopt;

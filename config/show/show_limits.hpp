@@ -11,10 +11,16 @@ namespace notecue {
 
 inline constexpr std::size_t most_show_megabytes = 16;
 inline constexpr std::size_t most_patterns = 100'000;
-inline constexpr int most_key_parts = 32;
+inline constexpr std::size_t most_name_bytes = 4096;
 
-// Where the TOML text has a key of more parts than that. The parser would run out of stack on thousands.
-std::optional<std::size_t> find_deep_key(std::string_view toml);
+struct KeyExcess {
+  std::size_t at = 0;
+  std::string cause, cure;
+};
+
+// Where the text has more than the TOML parser can bear. It would run out of stack on a key of thousands of parts, and
+// its time is quadratic in the tables that dots make.
+std::optional<KeyExcess> find_key_excess(std::string_view toml);
 
 // Both throw InputError.
 void check_table_counts(const Value& root);

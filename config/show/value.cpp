@@ -109,10 +109,9 @@ Document Document::of_text(const std::filesystem::path& file, std::string text) 
                      "Check that it is the right file, or move its patterns into a melody table");
   }
   contents->index = TextIndex(contents->text);
-  if (const auto deep = find_deep_key(contents->text)) {
-    throw InputError(fmt::format("{}:{}", contents->name, contents->index.position_of(*deep).line),
-                     fmt::format("a key may have at most {} parts", most_key_parts),
-                     "Put text in \"quotes\", or nest less deeply");
+  if (const auto excess = find_key_excess(contents->text)) {
+    throw InputError(fmt::format("{}:{}", contents->name, contents->index.position_of(excess->at).line), excess->cause,
+                     excess->cure);
   }
   try {
     contents->root = toml::parse(contents->text);
@@ -219,6 +218,8 @@ std::string_view Value::text() const {
 }
 
 std::string Value::name() const {
+  if (text().size() > most_name_bytes)
+    fail(fmt::format("{} is too long", key_), fmt::format("Keep it to {} bytes", most_name_bytes));
   if (trimmed(text()).empty() || printable(text()) != text()) reject("some text, on one line");
   return std::string(text());
 }
