@@ -57,21 +57,72 @@ std::string long_show(std::size_t patterns) {
   return text;
 }
 
+// With each # as the number of the copy.
+std::string copies(std::size_t count, std::string_view text) {
+  std::string all;
+  for (std::size_t copy = 0; copy < count; ++copy) {
+    for (const char c : text) all += c == '#' ? std::to_string(copy) : std::string(1, c);
+  }
+  return all;
+}
+
+using MakeText = std::function<std::string(std::size_t size)>;
+
+MakeText repeating(const std::string& head, const std::string& part, const std::string& tail) {
+  return [=](std::size_t size) { return head + copies(size, part) + tail; };
+}
+
 struct GrowingJob {
   std::string_view name;
   std::size_t usual;
-  std::string (*make)(std::size_t size);
+  MakeText make;
   std::string_view file;
   std::string_view arguments;  // before the file
+  int status = 0;
 };
 
+// Files that are large in one odd way, where a careless reader takes quadratic time.
+std::vector<GrowingJob> odd_jobs() {
+  const auto sending_to = [](std::string_view target) {
+    return fmt::format("[[pattern]]\nname = 'p'\nnotes = '60 62'\n[[output]]\nto = '{}'\n[[cue]]\non = 'p'\nsend = [",
+                       target);
+  };
+  const std::string part = "<score-partwise><part>", end = "</part></score-partwise>";
+  const auto timewise = [](std::size_t size) {
+    return "<score-timewise><measure" + copies(size, " a#=''") + ">" + copies(size, "<part/>") +
+           "</measure></score-timewise>";
+  };
+  return {
+      {"sends of one cue", 3000,
+       repeating(sending_to("osc.udp://127.0.0.1:9000"), "{ address = '/a/{number + #}' },", "]"), "show.toml",
+       "check"},
+      {"notes of one cue", 500, repeating(sending_to("virtual:x"), "{ note = 60, delay = # },", "]"), "show.toml",
+       "check"},
+      {"headers of one request", 3000,
+       repeating(sending_to("http://127.0.0.1") + "{ headers = { ", "h# = '', ", "a = '' } }]"), "show.toml", "check",
+       2},
+      {"warnings on one line", 1000, repeating("pattern = [", "{ name = '#', notes = '60 62:1 64' },", "]"),
+       "show.toml", "check"},
+      {"cues on pieces", 1500, repeating("[library]\nfile = 'tunes.lib'\n", "[[cue]]\npiece = '#'\n", ""), "show.toml",
+       "check"},
+      {"beats of one time signature", 3000,
+       repeating(part + "<measure><attributes><time>", "<beats>1</beats>", "</time></attributes></measure>" + end),
+       "score.xml", "notes"},
+      {"codas", 3000,
+       repeating(part, "<measure><sound segno='s' tocoda='c'/></measure><measure><sound dalsegno='s'/></measure>", end),
+       "score.xml", "notes"},
+      {"parts of one bar", 3000, timewise, "score.xml", "notes"},
+      {"colons in a tune", 5000, repeating("X:1\nK:C\nC ", ":", "\n"), "tune.abc", "notes"}};
+}
+
 void measure_growth() {
-  const std::vector<GrowingJob> jobs{
+  std::vector<GrowingJob> jobs{
       {"`check`: patterns, each with a cue and a scene", 1000, long_show, "show.toml", "check"},
       {"`scan` with 10 patterns: notes", 20'000, long_take, "take.mid", "scan -c ten.toml"},
       {"`rehearse` with 10 patterns: notes", 2000, long_take, "take.mid", "rehearse -c ten.toml"},
       {"`notes`: bars of a score", 2000, long_score, "score.musicxml", "notes"},
       {"`index`: rows of a table", 3000, long_table, "tunes.tsv", "index -o tunes.lib"}};
+  std::ranges::move(odd_jobs(), std::back_inserter(jobs));
   const test::Scratch scratch;
   scratch.write("ten.toml", pattern_tables(phrases(10, 16)));
   fmt::print("| Job | Size | Time | At ten times | Ratio |\n|---|---|---|---|---|\n");
@@ -82,7 +133,8 @@ void measure_growth() {
       const std::string command = fmt::format("cd '{}' && '{}' {} {} >/dev/null 2>&1", scratch.path().string(),
                                               test::program().string(), job.arguments, job.file);
       return wall_seconds([&] {
-        if (std::system(command.c_str()) != 0) throw std::runtime_error(command + " failed");
+        const int status = std::system(command.c_str());
+        if (!WIFEXITED(status) || WEXITSTATUS(status) != job.status) throw std::runtime_error(command + " failed");
       });
     };
     const double usual = time_at(job.usual), tenfold = time_at(10 * job.usual);
