@@ -62,17 +62,6 @@ std::optional<std::size_t> place_within(const Pattern& shorter, const Pattern& l
   return std::nullopt;
 }
 
-bool fire_together(const Show& show, PatternId a, PatternId b) {
-  const auto scenes_of = [&](PatternId pattern) {
-    std::vector<SceneId> scenes;
-    for (SceneId scene = 0; scene < show.scenes.size(); ++scene) {
-      if (std::ranges::count(show.scenes[scene].patterns, pattern) > 0) scenes.push_back(scene);
-    }
-    return scenes;
-  };
-  return hear_together(show.rule_of(a), show.rule_of(b)) && share_a_scene(scenes_of(a), scenes_of(b));
-}
-
 Arming::Arming(const Show& show) : show_(show), scenes_(show.patterns.size()) {
   for (SceneId scene = 0; scene < show.scenes.size(); ++scene) {
     for (const PatternId pattern : show.scenes[scene].patterns) scenes_[pattern].push_back(scene);

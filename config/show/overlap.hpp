@@ -16,14 +16,12 @@ bool fits_between(const Pattern& pattern, Pitch lowest, Pitch highest);
 // goes on. Nothing if there is none.
 std::optional<std::size_t> place_within(const Pattern& shorter, const Pattern& longer);
 
-// Whether some note can reach both patterns while both are armed, with no group to choose between them.
-bool fire_together(const Show& show, PatternId a, PatternId b);
-
-// The scenes that arm each pattern, for many questions about one show, which must outlive it.
+// The scenes that arm each pattern, in a show that must outlive it.
 class Arming {
  public:
   explicit Arming(const Show& show);
 
+  // Whether some note can reach both patterns while both are armed, with no group to choose between them.
   [[nodiscard]] bool fire_together(PatternId a, PatternId b) const;
   [[nodiscard]] bool is_armed(PatternId pattern, std::span<const SceneId> in_one_of) const;
 

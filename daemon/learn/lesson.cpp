@@ -196,6 +196,7 @@ class Learner {
     for (const Advice& advice : advise(show_)) {
       if (advice.pattern == lesson_.name) warnings_.push_back(advice.message);
     }
+    const Arming arming(show_);
     Fired fired;
     fired.patterns.resize(show_.patterns.size());
     const Excerpt excerpt = excerpt_of(consensus_.kept.front());
@@ -206,7 +207,7 @@ class Learner {
       if (other == id_ || !(fired.patterns[other] || place_within(pattern(), show_.patterns[other]))) continue;
       const std::string name = in_quotes(show_.patterns[other].name);
       const auto names_it = [&](const std::string& warning) { return warning.find(name) != std::string::npos; };
-      if (!fire_together(show_, id_, other) || std::any_of(warnings_.begin() + own_warnings, warnings_.end(), names_it))
+      if (!arming.fire_together(id_, other) || std::any_of(warnings_.begin() + own_warnings, warnings_.end(), names_it))
         continue;
       warnings_.push_back(fmt::format("playing {} also fires {}. Give the two one group, or different scenes.",
                                       fired.patterns[other] ? "it" : "pattern " + name,

@@ -61,6 +61,7 @@ bool is_within_reach(const Dial& dial, double needs) {
 std::vector<Confusion> confusions_of(const Show& show, const Script& script, const Review& review) {
   constexpr std::size_t most_asked = 16;
   std::map<std::pair<PatternId, PatternId>, Confusion> found;
+  const Arming arming(show);
   std::deque<Bystander> bystanders;
   for (const Script::Part& part : script.parts) bystanders.emplace_back(part.set, part.ids);
   bystanders.emplace_back(review.lenient().lenient, std::span<const PatternId>());
@@ -70,7 +71,7 @@ std::vector<Confusion> confusions_of(const Show& show, const Script& script, con
     for (Bystander& bystander : bystanders) {
       for (const PatternId other : bystander.fired_by(notes)) {
         if (other == played || asked.size() == most_asked || std::ranges::count(asked, other) > 0) continue;
-        if (!fire_together(show, played, other)) continue;
+        if (!arming.fire_together(played, other)) continue;
         asked.push_back(other);
         const Tie& tie = show.rule_of(other).tie;
         const NoteFilter filter{.channels = Tie().channels, .lowest = tie.lowest, .highest = tie.highest};

@@ -1,11 +1,13 @@
 #include "daemon/rehearse/review.hpp"
 
-#include "config/show/overlap.hpp"
-
 namespace notecue {
 
 Review::Review(const Show& show, const Script& script, bool keeps_notes)
-    : show_(show), script_(script), keeps_notes_(keeps_notes), lenient_(std::make_shared<LenientShow>(script)) {}
+    : show_(show),
+      arming_(show),
+      script_(script),
+      keeps_notes_(keeps_notes),
+      lenient_(std::make_shared<LenientShow>(script)) {}
 
 void Review::hear(const ShowEvent& event) {
   if (const auto* found = std::get_if<MatchEvent>(&event); found != nullptr && !found->by_hand) {
@@ -90,7 +92,7 @@ void Review::find_the_better(std::span<Attempt> heard) const {
     for (std::size_t earlier = later; earlier-- > 0 && heard[earlier].end() >= one.start();) {
       Attempt& other = heard[earlier];
       if (other.id == one.id || !share_most_notes(one.diagnosis.notes, other.diagnosis.notes)) continue;
-      if (!fire_together(show_, one.id, other.id)) continue;
+      if (!arming_.fire_together(one.id, other.id)) continue;
       if (fit(one) > fit(other)) {
         other.better = one.id;
       } else {

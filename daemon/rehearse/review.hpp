@@ -1,5 +1,6 @@
 #pragma once
 #include "config/formats/recording.hpp"
+#include "config/show/overlap.hpp"
 #include "daemon/cues/show_event.hpp"
 #include "daemon/rehearse/near_misses.hpp"
 
@@ -48,6 +49,7 @@ class Review {
   void find_the_better(std::span<Attempt> heard) const;
 
   const Show& show_;
+  Arming arming_;
   const Script& script_;
   bool keeps_notes_;
   std::shared_ptr<const LenientShow> lenient_;
