@@ -18,6 +18,7 @@ ProgressLine::ProgressLine()
 bool ProgressLine::is_due() const { return steady_clock::now() >= due_; }
 
 void ProgressLine::show(std::string_view text) {
+  if (due_ == steady_clock::time_point::max()) return;
   // A line that wraps cannot be overwritten.
   winsize size{};
   const unsigned columns = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 80;

@@ -234,6 +234,13 @@ TEST_CASE("a closed pipe ends quietly, and a full disk is a failure") {
   }
 }
 
+TEST_CASE("index writes no progress into a log") {
+  const Outcome outcome =
+      Shell().run("(printf 'id\\tpitches\\n'; seq -f $'%g\\t60 62 67' 10000) >t.tsv; notecue index -o lib t.tsv");
+  CHECK(outcome.status == 0);
+  CHECK(outcome.err.empty());
+}
+
 TEST_CASE("check --live refuses an emptied show, as run does") {
   const Shell shell;
   shell.write("show.toml", "");
