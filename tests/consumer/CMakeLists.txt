@@ -12,3 +12,7 @@ endif()
 
 add_executable(consumer main.cpp)
 target_link_libraries(consumer PRIVATE notecue::matchers)
+
+# As a plug-in would have it.
+add_library(plug_in MODULE main.cpp)
+target_link_libraries(plug_in PRIVATE notecue::matchers)
