@@ -150,7 +150,11 @@ Handover::Handover(const Script& old, const Script& fresh)
       groups(old_indices(old.groups, fresh.groups)),
       scenes(old_indices(old.scenes, fresh.scenes)) {
   static_assert(no_pattern == no_index);
-  for (const Script::Role& role : fresh.roles) patterns.push_back(old.pattern_named(role.pattern->name));
+  for (const Script::Role& role : fresh.roles) {
+    const PatternId before = patterns.emplace_back(old.pattern_named(role.pattern->name));
+    edited.push_back(before != no_pattern && (*old.roles[before].pattern != *role.pattern ||
+                                              old.parts[old.roles[before].part].tie != fresh.parts[role.part].tie));
+  }
   for (const Script::Part& part : fresh.parts) {
     const std::uint32_t before = parts.emplace_back(index_of(old.parts, part.tie, &Script::Part::tie));
     new_ids.push_back(before == no_index ? std::vector<PatternId>() : part.set->ids_of(*old.parts[before].set));

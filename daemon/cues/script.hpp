@@ -110,6 +110,7 @@ struct Handover {
 
   std::vector<std::uint32_t> patterns, gates, groups, scenes, parts, inputs;
   std::vector<std::vector<PatternId>> new_ids;  // for each part, as Stream::take_over wants them
+  std::vector<bool> edited;  // for each pattern: it has its name from before, but other notes, options or ties
 };
 
 }  // namespace notecue

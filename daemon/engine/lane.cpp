@@ -66,6 +66,7 @@ Lane::Lane(Rules& rules, const std::string& source, const InputConfig& input, co
       clock_(clock),
       groups_(script_, *this),
       cancelled_(script_.roles.size(), Time::min()),
+      decided_(cancelled_),
       scene_(rules.standing().scene),
       earlier_scene_(scene_) {
   switches_.channels = switches_.channels.value_or(input.filter.channels);
@@ -91,8 +92,15 @@ void Lane::take_over(const Lane& old, const Handover& handover) noexcept {
     std::ranges::copy(before->indices, ears_[part]->indices.begin());
   }
   for (PatternId id = 0; id < cancelled_.size(); ++id) {
-    // A pattern that the reload adds does not fire on notes from before it was there.
-    cancelled_[id] = handover.patterns[id] == no_index ? old.last_onset_ : old.cancelled_[handover.patterns[id]];
+    const PatternId before = handover.patterns[id];
+    if (before == no_pattern) {
+      // A pattern that the reload adds does not fire on notes from before it was there.
+      cancelled_[id] = old.last_onset_;
+      continue;
+    }
+    decided_[id] = old.decided_[before];
+    // To its stream an edited pattern is a new one, which would hear the last playing a second time.
+    cancelled_[id] = std::max(old.cancelled_[before], handover.edited[id] ? decided_[id] : Time::min());
   }
   pedals_down_ = old.pedals_down_;
   now_ = old.now_;
@@ -233,8 +241,10 @@ SceneId Lane::scene_of(const Match& match) const noexcept { return match.last < 
 bool Lane::counts(const Match& match) noexcept {
   const char* reason =
       match.start() <= cancelled_[match.pattern] ? "cancelled" : rules_.objection(match.pattern, scene_of(match));
-  if (reason != nullptr) rules_.skip(source_, match, reason);
-  return reason == nullptr;
+  if (reason == nullptr) return true;
+  mark_decided(match);
+  rules_.skip(source_, match, reason);
+  return false;
 }
 
 void Lane::admit(const Match& match) noexcept {
@@ -242,8 +252,19 @@ void Lane::admit(const Match& match) noexcept {
   if (counts(match)) groups_.offer(match);
 }
 
+void Lane::mark_decided(const Match& match) noexcept {
+  decided_[match.pattern] = std::max(decided_[match.pattern], match.end());
+}
+
 void Lane::on_won(const Match& match) noexcept {
-  if (counts(match)) rules_.play(source_, match, scene_of(match), {clock_, match.at, monotonic_});
+  if (!counts(match)) return;
+  mark_decided(match);
+  rules_.play(source_, match, scene_of(match), {clock_, match.at, monotonic_});
+}
+
+void Lane::on_lost(const Match& match) noexcept {
+  mark_decided(match);
+  rules_.skip(source_, match, "group");
 }
 
 Time Lane::awaits(const Script::Rival& rival, const Match& held, Time now) noexcept {

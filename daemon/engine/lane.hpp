@@ -56,9 +56,10 @@ class Lane final : Groups::Host {
   // Tells the rules if not.
   bool counts(const Match& match) noexcept;
   void admit(const Match& match) noexcept;
+  void mark_decided(const Match& match) noexcept;
 
   void on_won(const Match& match) noexcept override;
-  void on_lost(const Match& match) noexcept override { rules_.skip(source_, match, "group"); }
+  void on_lost(const Match& match) noexcept override;
   Time awaits(const Script::Rival& rival, const Match& held, Time now) noexcept override;
 
   Rules& rules_;
@@ -70,6 +71,7 @@ class Lane final : Groups::Host {
   std::vector<std::unique_ptr<Ear>> ears_;  // for each part; null where this input is not one of its own
   Groups groups_;
   std::vector<Time> cancelled_;  // for each pattern: playings that began by then do not count
+  std::vector<Time> decided_;    // for each pattern: the end of its last playing that fired or was skipped
   std::bitset<128> pedals_down_;
   std::optional<Note> taken_;
   Time now_{};

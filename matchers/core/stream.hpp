@@ -39,7 +39,8 @@ class Stream {
   void cancel(PatternId pattern) noexcept;
 
   // Called on a fresh stream: carries on where `old` is, with the phrases under way of the patterns that both sets
-  // have. `new_ids` is set().ids_of(old.set()).
+  // have. `new_ids` is set().ids_of(old.set()). A changed pattern is a new one, and under `follow` may match on notes
+  // from before; cancel() prevents that.
   void take_over(const Stream& old, std::span<const PatternId> new_ids) noexcept;
 
   [[nodiscard]] const PatternSet& set() const noexcept { return *set_; }

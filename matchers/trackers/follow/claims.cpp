@@ -1,7 +1,5 @@
 #include "matchers/trackers/follow/claims.hpp"
 
-#include <algorithm>
-
 #include "matchers/core/matcher.hpp"
 
 namespace notecue::follow {
@@ -48,14 +46,6 @@ Claims::Use Claims::use_of(PatternId pattern, const Window& window, Pairing pair
 void Claims::take_over(const Claims& old, std::span<const PatternId> new_ids) noexcept {
   ring_ = old.ring_;
   end_ = old.end_;
-  // A pattern without a past may be an edit of one that has gone, and must not fire again on that one's playings.
-  std::int64_t spent = 0;
-  for (std::size_t id = 0; id < new_ids.size(); ++id) {
-    if (new_ids[id] != no_pattern) continue;
-    spent = std::max(spent, old.cancelled_before_[id]);
-    if (held(old.latest_[id])) spent = std::max(spent, ring_[old.latest_[id] % capacity].index + 1);
-  }
-  std::ranges::fill(cancelled_before_, spent);
   for (std::size_t id = 0; id < new_ids.size(); ++id) {
     if (new_ids[id] == no_pattern) continue;
     latest_[new_ids[id]] = old.latest_[id];

@@ -292,6 +292,36 @@ TEST_CASE("A reload keeps the scene, mutes, cooldowns, spent cues and phrases un
   CHECK(show.phrase(on) == ">other ");
 }
 
+TEST_CASE("A pattern that a reload edits fires once for each playing, wherever the reload falls") {
+  const std::string before = GENERATE("sensitivity = 0.6", "channels = 1", "model = 'edit'");
+  const int reloads = GENERATE(1, 2);
+  // The closing key is struck again, which would close the playing as well.
+  const std::array keys{"C4", "E4", "G4", "C5", "C5"};
+  for (std::size_t after = 0; after < keys.size(); ++after) {
+    CAPTURE(before, reloads, after);
+    Rehearsal show(pattern("up", up, before) + pattern("down", down));
+    std::string heard;
+    for (std::size_t index = 0; index < keys.size(); ++index) {
+      heard += show.play(keys[index]);
+      if (index != after) continue;
+      if (reloads == 2) show.load(pattern("up", up, "sensitivity = 0.55"));
+      show.load(pattern("up", up));
+    }
+    CHECK(heard + show.rest(10s) == "up ");
+    CHECK(show.phrase(up) == "up ");
+  }
+}
+
+TEST_CASE("One edited pattern's match does not cancel another's playing") {
+  const auto patterns = [](const std::string& more) {
+    return pattern("short", up, more) + pattern("long", up + " A4 F#4 D4 B4 Eb4", more);
+  };
+  Rehearsal show(patterns(""));
+  CHECK(show.play(up + " A4") == "short ");
+  show.load(patterns("sensitivity = 0.6"));
+  CHECK(show.phrase("F#4 D4 B4 Eb4") == "long ");
+}
+
 TEST_CASE("A reload loses no match that a group holds") {
   Rehearsal show(nested());
   show.play(up + " A5");

@@ -455,31 +455,6 @@ TEST_CASE("a cancelled playing does not fire, and the next one does") {
   }
 }
 
-TEST_CASE("a pattern that is edited in a reload fires once for each playing, wherever the reload falls") {
-  // The closing key is struck again, which would close the first playing as well.
-  const auto notes = together(even({60, 64, 67, 72, 72}), even(arpeggio, 300ms, 5s));
-  const int reloads = GENERATE(1, 2);
-  for (std::size_t after = 0; after < notes.size(); ++after) {
-    CAPTURE(reloads, after);
-    Pattern pattern = typed(arpeggio);
-    Stream stream(PatternSet::compile({pattern}));
-    Collector collector;
-    for (std::size_t i = 0; i < notes.size(); ++i) {
-      stream.push(notes[i], collector);
-      for (int done = 0; i == after && done < reloads; ++done) {
-        pattern.options.sensitivity += 0.01;
-        Stream next(PatternSet::compile({pattern}));
-        next.take_over(stream, next.set().ids_of(stream.set()));
-        stream = std::move(next);
-      }
-    }
-    stream.finish(collector);
-    REQUIRE(collector.found.size() == 2);
-    CHECK(collector.found[0].last == 3);
-    CHECK(collector.found[1].last == 8);
-  }
-}
-
 TEST_CASE("with `all`, every closing note is listed once") {
   const auto notes = together(exactly(theme()), exactly(theme(), 1s, 12));
   const auto found = scan({theme()}, notes, {.all = true});
