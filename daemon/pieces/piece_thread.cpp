@@ -50,7 +50,7 @@ void PieceThread::stop() {
 }
 
 void PieceThread::round() {
-  if (!std::exchange(has_yielded_, true)) give_way();
+  if (!std::exchange(has_yielded_, true)) give_way(5);  // less than the monitor, since pieces give cues
   std::unique_lock lock(mutex_);
   const auto reloaded = std::exchange(reloaded_, std::nullopt);
   lock.unlock();

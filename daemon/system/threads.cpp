@@ -17,10 +17,10 @@ int ask_for_realtime(pthread_t thread, Priority priority) noexcept {
   return refusal;
 }
 
-void give_way() noexcept {
+void give_way(int niceness) noexcept {
   const sched_param ordinary{};
   ::pthread_setschedparam(::pthread_self(), SCHED_BATCH, &ordinary);
-  ::setpriority(PRIO_PROCESS, ::gettid(), ::getpriority(PRIO_PROCESS, ::gettid()) + 10);
+  ::setpriority(PRIO_PROCESS, ::gettid(), ::getpriority(PRIO_PROCESS, ::gettid()) + niceness);
 }
 
 Worker::Worker(const char* name, Doorbell& bell, std::function<void()> round)

@@ -16,7 +16,8 @@ enum class Priority : std::uint8_t { output = 2, input = 3, matcher = 4 };
 int ask_for_realtime(pthread_t thread, Priority priority) noexcept;
 
 // For this thread. Waking, it takes the core from no other, also where the service manager has made them all real-time.
-void give_way() noexcept;
+// `niceness` is added to its own.
+void give_way(int niceness) noexcept;
 
 // A thread that repeats `round` until it is destroyed. Declare it after the members that `round` uses.
 class Worker {

@@ -196,7 +196,7 @@ class Onlooker::Mind {
 Onlooker::Onlooker() : brief_(std::make_shared<Brief>()), mind_(std::make_shared<Mind>()) {
   thread_.add(1, [] {
     ::pthread_setname_np(::pthread_self(), "onlooker");
-    give_way();
+    give_way(10);
   });
 }
 
