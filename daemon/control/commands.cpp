@@ -138,11 +138,20 @@ Json parse(std::string_view line, Caller& caller) {
   return json;
 }
 
+Refusal too_late() { return {"the command came too late", "Send it again if it is still wanted"}; }
+
 void check_in_time(const Json& json, Time uptime) {
   const auto before = json.find("before");
   if (before == json.end()) return;
   if (!before->is_number()) throw Refusal("\"before\" must be a number", "Give an uptime, in seconds");
-  if (*before < to_seconds(uptime)) throw Refusal("the command came too late", "Send it again if it is still wanted");
+  if (*before < to_seconds(uptime)) throw too_late();
+}
+
+// The other verbs set a state that their sender counts on, and a desk seldom reads replies, so late beats never.
+void check_in_time(const OscCommand& command) {
+  if (command.verb != "fire" || command.arrival >= monotonic_now() - stale_command) return;
+  if (command.if_stale) command.if_stale->add();
+  throw too_late();
 }
 
 // A mistyped key must not turn "mute this" into "mute all".
@@ -262,6 +271,7 @@ void take_command(const OscCommand& command, Controls& controls) {
       throw Refusal("there are too many arguments for " + request.verb, "Send at most a name, and then the token");
     }
     if (!words.empty()) request.name = words[0];
+    check_in_time(command);
     carry_out(request, caller, controls, command.reply);
   } catch (const Refusal& refusal) {
     replier(request, command.reply)({}, refusal.what());

@@ -149,7 +149,7 @@ void StateFile::tend(Time now) {
   const int error = writer_->error;
   if (!lines_.empty() && (now >= renew_at_ || error != 0)) write();
   if (std::exchange(error_told_, error) == error || error == 0) return;
-  reports_.warn(fmt::format("cannot write {} ({}), so after a crash the show would start over. Set state_file",
+  reports_.warn(fmt::format("cannot write {} ({}), so a crash would lose the show's place. Set state_file",
                             path_.string(), error_text(error)));
 }
 

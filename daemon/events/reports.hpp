@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "daemon/system/clock.hpp"
 #include "daemon/system/doorbell.hpp"
 
 namespace notecue {
@@ -43,12 +44,16 @@ struct Remark {
   std::string text;
 };
 
+class LossCounter;
+
 // A command that came to an OSC input.
 struct OscCommand {
   std::string verb;
   std::vector<std::string> words;
   bool is_local = false;
   std::function<void(std::string_view json)> reply;
+  Time arrival = never;                     // on the monotonic clock
+  std::shared_ptr<LossCounter> if_stale{};  // counts it, if it is refused as too late
 };
 
 using Notice = std::variant<InputChange, OutputChange, Remark, OscCommand>;

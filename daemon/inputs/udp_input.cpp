@@ -9,7 +9,6 @@
 
 #include "config/input_error.hpp"
 #include "daemon/control/access.hpp"
-#include "daemon/control/caller.hpp"
 #include "daemon/inputs/osc_parser.hpp"
 #include "daemon/inputs/packet_clock.hpp"
 #include "daemon/inputs/reader.hpp"
@@ -105,7 +104,6 @@ class UdpSocket final : public Readable {
 
   // Allocates and locks, which only a command makes this thread do.
   void pass_on(const OscWords& command) {
-    if (command.verb == "fire" && monotonic_now() - arrival_ > stale_command) return stale_->add();
     // Each command that waits holds the socket, for its reply.
     if (socket_.use_count() > most_commands_waiting) return refused_->add();
     const auto reply = [socket = socket_, to = sender_](std::string_view json) {
@@ -119,7 +117,8 @@ class UdpSocket final : public Readable {
       ::sendto(socket->get(), packet.bytes().data(), packet.bytes().size(), 0, to.get(), to.size);
     };
     const auto words = std::span(command.words).first(command.count);
-    reports_.post(OscCommand{std::string(command.verb), {words.begin(), words.end()}, is_local(sender_.get()), reply});
+    reports_.post(OscCommand{
+        std::string(command.verb), {words.begin(), words.end()}, is_local(sender_.get()), reply, arrival_, stale_});
   }
 
   void count_overflow() noexcept {

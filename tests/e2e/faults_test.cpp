@@ -1,3 +1,5 @@
+#include <sys/un.h>
+
 #include <algorithm>
 #include <csignal>
 #include <list>
@@ -114,6 +116,28 @@ TEST_CASE("A daemon that was held up does not fire what it was sent meanwhile") 
   venue.keyboard.send_to(venue.port, fire);
   CHECK(venue.ctl({"fire", "up"}) == "ok\n");
   CHECK(daemon.matched(2));
+}
+
+TEST_CASE("ctl says by when a command must be carried out, by the daemon's own clock") {
+  const Scratch scratch;
+  const std::string path = scratch.path() / "socket";
+  sockaddr_un address{AF_UNIX, {}};
+  path.copy(address.sun_path, sizeof address.sun_path - 1);
+  const Descriptor door(::socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  REQUIRE(::bind(door.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0);
+  REQUIRE(::listen(door.get(), 1) == 0);
+  Background ctl({program(), "ctl", "--to", "unix:" + path, "fire", "up"});
+  Descriptor caller;
+  REQUIRE(
+      eventually([&] { return bool(caller = Descriptor(::accept4(door.get(), nullptr, nullptr, SOCK_NONBLOCK))); }));
+  std::string asked;
+  for (const std::string verb : {"subscribe", "status", "fire"}) {
+    REQUIRE(eventually([&] { return read_available(caller, asked) && count_in(asked, verb) == 1; }));
+    const std::string reply = R"({"reply":")" + verb + R"(","ok":true,"uptime":100.5})" + '\n';
+    REQUIRE(::send(caller.get(), reply.data(), reply.size(), MSG_NOSIGNAL) == std::ssize(reply));
+  }
+  CHECK_THAT(asked, Contains(R"("before":102.5)"));
+  CHECK(ctl.wait() == 0);
 }
 
 TEST_CASE("With the disk full, a save is refused, the file stays whole, and cues and reports go on") {

@@ -87,7 +87,11 @@ int Background::stop(int signal) {
 }
 
 void Background::signal(int number) const {
-  if (status_ < 0) ::kill(pid_, number);
+  if (status_ >= 0) return;
+  ::kill(pid_, number);
+  // Its threads run on for a moment after the signal is sent.
+  siginfo_t ignored{};
+  if (number == SIGSTOP) ::waitid(P_PID, static_cast<id_t>(pid_), &ignored, WSTOPPED | WEXITED | WNOWAIT);
 }
 
 std::size_t Background::open_descriptors() const {

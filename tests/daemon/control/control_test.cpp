@@ -105,6 +105,24 @@ TEST_CASE("Commands are read strictly, and each bad line is told why") {
   CHECK_THAT(desk.take(line), Contains(R"("ok":false,"error":")") && Contains(words));
 }
 
+TEST_CASE("An OSC fire that waited for the main thread is refused and counted, and a scene is still set") {
+  Desk desk;
+  Reports reports;
+  const auto stale = reports.counter("commands", "desk", "late");
+  const auto take = [&](const std::string& verb, const std::string& name, Time age) {
+    take_command({verb, {name}, true, [&](std::string_view json) { desk.reply = json; }, monotonic_now() - age, stale},
+                 desk);
+    return std::exchange(desk.did, "");
+  };
+  CHECK(take("fire", "up", 3s).empty());
+  CHECK_THAT(desk.reply, Contains("too late"));
+  CHECK(take("fire", "up", 0s) == "fire up");
+  CHECK(take("scene", "act 2", 3s) == "scene act 2");
+  const auto losses = reports.take_losses();
+  REQUIRE(losses.size() == 1);
+  CHECK(losses[0].count == 1);
+}
+
 TEST_CASE("OSC has the same verbs, and a button's release is no command") {
   Desk desk;
   CHECK(desk.take(OscPacket().text("/notecue/fire").text(",s").text("a b")) == "fire a b");
