@@ -3,6 +3,7 @@
 
 #include <array>
 #include <atomic>
+#include <fstream>
 
 #include "daemon/ports/midi_system.hpp"
 #include "daemon/system/clock.hpp"
@@ -19,6 +20,17 @@ std::vector<std::string> take_names(const char** list) {
   for (const char** name = list; *name != nullptr; ++name) names.emplace_back(*name);
   jack_free(static_cast<void*>(list));
   return names;
+}
+
+// While libjack opens a process's first client, it overlooks another that leaves, and keeps that one's futex under its
+// number. The next client to get the number is then never woken, and a port of ours is deaf. The API does not show
+// this, but the memory map does. Closing the process's last client clears it.
+bool keeps_dead_futex() {
+  std::ifstream map("/proc/self/maps");
+  for (std::string line; std::getline(map, line);) {
+    if (line.find("/jack_sem.") != line.npos && line.ends_with("(deleted)")) return true;
+  }
+  return false;
 }
 
 class JackSystem final : public MidiSystem {
@@ -86,8 +98,10 @@ std::unique_ptr<MidiSystem> open_jack(std::string& why_not) {
   }
   jack_set_error_function(say_nothing);
   jack_set_info_function(say_nothing);
-  if (jack_client_t* client = jack_client_open(watcher_client, JackNoStartServer, nullptr)) {
-    return std::make_unique<JackSystem>(client);
+  int tries_left = 20;
+  while (jack_client_t* client = jack_client_open(watcher_client, JackNoStartServer, nullptr)) {
+    auto system = std::make_unique<JackSystem>(client);
+    if (!keeps_dead_futex() || --tries_left == 0) return system;
   }
   why_not = "no JACK server is running";
   return nullptr;

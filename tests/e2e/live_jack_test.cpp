@@ -210,6 +210,26 @@ TEST_CASE("A frozen JACK server holds up neither the start nor the end") {
   CHECK(starting.stop(SIGTERM) == 0);
 }
 
+TEST_CASE("Ports are heard though other JACK clients left while the daemon joined") {
+  Jack jack;
+  jack.start();
+  const Scratch scratch;
+  for (int round = 0; round < 6; ++round) {
+    CAPTURE(round);
+    std::jthread others([](const std::stop_token& stop) {
+      while (!stop.stop_requested()) Background({"jack_lsp"}).wait();
+    });
+    Daemon daemon(scratch, jack_input("keys", "virtual:in") + jack_input("pads", "virtual:in") + arpeggio);
+    REQUIRE((daemon.went("keys", "connected") && daemon.went("pads", "connected")));
+    others = {};
+    Keyboard keyboard("pianist", "notecue:in");
+    connect_ports("pianist:out", "notecue.pads:in");
+    keyboard.play();
+    REQUIRE(daemon.matched(2));
+    CHECK(daemon.stop(SIGTERM) == 0);
+  }
+}
+
 TEST_CASE("With no JACK server the other inputs run, and looking for one leaks nothing") {
   const Jack absent;
   const Scratch scratch;
