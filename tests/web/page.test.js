@@ -161,7 +161,7 @@ describe("the monitor", () => {
     await shows(page, "#toast", "Trying");
     assert.doesNotMatch(venue.show, /sensitivity/);
     await button(card(page, "up"), "Save to the show").click();
-    await shows(page, "#toast", "Saved");
+    await shows(page, "#toast", /^Saved/);
     assert.match(venue.show, /sensitivity = 0\.73/);
     await page.reload();
     await button(card(page, "up"), "Tune").click();
