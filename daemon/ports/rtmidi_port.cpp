@@ -3,6 +3,7 @@
 #include <RtMidi.h>
 
 #include <iostream>
+#include <thread>
 
 #include "daemon/system/clock.hpp"
 #include "daemon/system/threads.hpp"
@@ -30,6 +31,17 @@ void open_port(RtMidi& client, const std::string& port, const std::string& peer)
   throw std::runtime_error("the port has gone");
 }
 
+// Two threads of a JACK client use, without a lock, what closing frees. One walks libjack's list of ports after any
+// change of the graph, such as our closing another port. The other reads RtMidi's buffer in a cycle that began before
+// the port closed. Neither library tells when they are done, so each is given far longer than it needs.
+void close_gently(RtMidi& client, RtMidi::Api api) noexcept {
+  if (api != RtMidi::UNIX_JACK) return;
+  constexpr auto grace = std::chrono::milliseconds(25);
+  std::this_thread::sleep_for(grace);
+  client.closePort();
+  std::this_thread::sleep_for(grace);
+}
+
 }  // namespace
 
 RtMidiMuffler::RtMidiMuffler(Reports& reports)
@@ -55,7 +67,7 @@ RtMidiPort::RtMidiPort(MidiApi api, const std::string& client, const std::string
   open_port(*client_, port, sender);
 }
 
-RtMidiPort::~RtMidiPort() = default;
+RtMidiPort::~RtMidiPort() { close_gently(*client_, client_->getCurrentApi()); }
 
 // RtMidi's own timestamps are differences between messages, whose sum drifts.
 void RtMidiPort::receive(Bytes bytes) noexcept {
@@ -71,7 +83,7 @@ RtMidiSender::RtMidiSender(MidiApi api, const std::string& client, const std::st
   open_port(*client_, port, receiver);
 }
 
-RtMidiSender::~RtMidiSender() = default;
+RtMidiSender::~RtMidiSender() { close_gently(*client_, client_->getCurrentApi()); }
 
 bool RtMidiSender::send(std::string_view bytes) {
   rtmidi_complained = false;

@@ -230,6 +230,22 @@ TEST_CASE("Ports are heard though other JACK clients left while the daemon joine
   }
 }
 
+TEST_CASE("Many JACK ports close without a crash") {
+  Jack jack;
+  jack.start();
+  const Scratch scratch;
+  constexpr std::size_t outputs = 12;
+  std::string show = jack_input("keys", "virtual:in") + arpeggio;
+  for (std::size_t number = 0; number < outputs; ++number) {
+    show += fmt::format("[[output]]\nname = 'o{}'\nto = 'virtual:out'\napi = 'jack'\n", number);
+  }
+  for (int round = 0; round < 6; ++round) {
+    Daemon daemon(scratch, show);
+    REQUIRE(daemon.logs("connected: JACK port", outputs + 1));
+    CHECK(daemon.stop(SIGTERM) == 0);
+  }
+}
+
 TEST_CASE("With no JACK server the other inputs run, and looking for one leaks nothing") {
   const Jack absent;
   const Scratch scratch;
