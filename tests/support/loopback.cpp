@@ -2,6 +2,7 @@
 
 #include <netinet/in.h>
 #include <poll.h>
+#include <sys/un.h>
 
 #include <array>
 #include <stdexcept>
@@ -28,6 +29,19 @@ std::uint16_t port_of(const Descriptor& socket) {
   return ntohs(address.sin_port);
 }
 
+constexpr int ports_in_block = 500;
+
+// The first port of a block that no other test process has, below those that the kernel gives out by itself.
+int claim_block() {
+  static const Descriptor claim(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  for (int first = 20'000; first < 32'000; first += ports_in_block) {
+    sockaddr_un name{AF_UNIX, {}};
+    ("notecue-test-ports-" + std::to_string(first)).copy(&name.sun_path[1], sizeof name.sun_path - 1);
+    if (::bind(claim.get(), reinterpret_cast<const sockaddr*>(&name), sizeof name) == 0) return first;
+  }
+  throw std::runtime_error("cannot claim a block of ports: " + error_text());
+}
+
 }  // namespace
 
 bool eventually(const std::function<bool()>& condition, std::chrono::seconds patience) {
@@ -39,7 +53,17 @@ bool eventually(const std::function<bool()>& condition, std::chrono::seconds pat
   return true;
 }
 
-std::uint16_t free_port(int type) { return port_of(bound_socket(type)); }
+std::uint16_t free_port(int type) {
+  static const int first = claim_block();
+  static int given = 0;
+  for (int tries = 0; tries < ports_in_block; ++tries) {
+    const auto port = static_cast<std::uint16_t>(first + given++ % ports_in_block);
+    const sockaddr_in address = loopback(port);
+    const Descriptor probe(::socket(AF_INET, type | SOCK_CLOEXEC, 0));
+    if (::bind(probe.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0) return port;
+  }
+  throw std::runtime_error("no port is free: " + error_text());
+}
 
 UdpPeer::UdpPeer() : socket_(bound_socket(SOCK_DGRAM)) {}
 

@@ -14,7 +14,7 @@ namespace notecue::test {
 // Asks again and again until it is true; false if that takes longer than any loaded machine would.
 bool eventually(const std::function<bool()>& condition, std::chrono::seconds patience = std::chrono::seconds(30));
 
-// A port of 127.0.0.1 that was free just now, for SOCK_STREAM or SOCK_DGRAM.
+// A free port of 127.0.0.1 that no test running beside this one will take, for SOCK_STREAM or SOCK_DGRAM.
 std::uint16_t free_port(int type);
 
 // A UDP socket on a free port of 127.0.0.1.
