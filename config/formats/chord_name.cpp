@@ -234,6 +234,7 @@ std::string chord_cure(std::string_view text) {
   if (text.find_first_of("IViv1234567") == 0) return "Write it by its letter, in any one key: I V vi IV is C G Am F";
   const auto parts = parts_of(text);
   if (!parts) return "Begin it with a letter from A to G, as in C, F#m, Bb7 or G/B";
+  if (text.ends_with('/')) return "Leave no space before a bass note, as in G/B, and put one before a beat slash";
   if (parts->quality.find_first_of("ABCDEFG") != std::string::npos) return "Put a space between chords, as in C G Am F";
   return "After its root write signs such as m, 7, maj7, m7b5, dim, aug, sus4, add9, 6/9 or 7(b9), and then any /bass";
 }

@@ -25,6 +25,15 @@ struct ChartEntry {
   bool free_pause = false;
 };
 
+std::string without_spaces(std::string_view text) {
+  std::string joined(text);
+  for (const std::string_view space : {" ", "\t", "\u00A0"}) {
+    for (auto at = joined.find(space); at != std::string::npos; at = joined.find(space, at))
+      joined.erase(at, space.size());
+  }
+  return joined;
+}
+
 class ChartReader {
  public:
   ChartReader(std::string_view text, const Locate& locate, const Warn& warn)
@@ -44,6 +53,7 @@ class ChartReader {
       fail(small_, "has a small letter, which may mean major or minor",
            "Write a capital, and m for minor, as in " + name + " or " + name + "m");
     }
+    warn_of_spaced_bass();
     return std::move(entries_);
   }
 
@@ -55,6 +65,25 @@ class ChartReader {
   }
 
   static std::size_t gap_size(std::string_view text) { return text.starts_with("→") ? 3 : separator_size(text); }
+
+  // "G / B" is G with a beat slash and then B, or G over B. A slash that can only be a beat shows that the others are.
+  void warn_of_spaced_bass() const {
+    std::string_view first;
+    for (std::size_t at = 1; at < entries_.size(); ++at) {
+      if (!entries_[at].token.starts_with('/')) continue;
+      const std::string_view before = entries_[at - 1].token;
+      const std::string_view after = entries_[std::min(at + 1, entries_.size() - 1)].token;
+      // The entries that % repeats lie further back in the text.
+      if (after.data() <= before.data()) return;
+      const std::string_view written(before.data(), after.substr(0, after.find(':')).end());
+      if (!parse_chord(without_spaces(written))) return;
+      if (first.empty()) first = written;
+    }
+    if (first.empty() || !warn_) return;
+    warn_(place_of(first) + ": " + in_quotes(first) +
+          " is read as two chords, with a beat slash between them. For one chord over a bass note, write " +
+          without_spaces(first) + ". For two, leave out the slash.");
+  }
 
   std::string_view take_token() {
     while (const std::size_t size = gap_size(text_)) {
@@ -93,6 +122,7 @@ class ChartReader {
         return;
       }
       entry = entries_.back();
+      entry.token = token;
     } else if (std::ranges::count(breaks, lower_case(head)) == 0) {
       entry.chord = read_chord(head);
     }
@@ -112,7 +142,8 @@ class ChartReader {
 
   ChordSymbol read_chord(std::string_view word) {
     auto chord = parse_chord(word);
-    if (!chord) fail(word, "is not a chord", cure_for(word));
+    const bool is_alteration = has_capital_ && (word == "b5" || word == "b9" || word == "b13");
+    if (!chord || is_alteration) fail(word, "is not a chord", cure_for(word));
     const bool is_small = word[0] >= 'a';
     has_capital_ = has_capital_ || !is_small;
     if (is_small && !has_class(chord->tones, 3) && small_.empty()) small_ = word;

@@ -114,7 +114,9 @@ TEST_CASE("chords: charts, and what is said of a bad one", "[chords]") {
                                                         {"|: C G :|", "repeat sign"},
                                                         {"C:x G", "no valid duration"},
                                                         {"C Gsus 4", "as in Gsus4"},
-                                                        {"C G/ B", "is not a chord"},
+                                                        {"C G/ B", "as in G/B"},
+                                                        {"C G /B", "as in G/B"},
+                                                        {"C Am7 b5", "as in Am7b5"},
                                                         {"C (G Em) F", "no choices"},
                                                         {"% C", "repeats nothing"},
                                                         {"N.C.", "there is no chord"},
@@ -137,6 +139,10 @@ TEST_CASE("chords: a pattern that cannot be what was meant earns a warning", "[c
     return all;
   };
   CHECK_THAT(warnings(pattern("blues", "A7 D7 E7 A7")), Contains("write chords = \"A7 D7 E7 A7\""));
+  for (const char* chords : {"G / B", "C G / B Am", "C:4 G / B:4 D / F#:4 G", "| C G / B | % |"})
+    CHECK_THAT(warnings(table(chords)), Contains("\"G / B\" is read as two chords") && Contains("write G/B."));
+  for (const char* chords : {"C G/B", "C / G / Am / F", "C / G /", "C / | G", "C / / G", "C// G / B", "C G/B / A"})
+    CHECK_THAT(warnings(table(chords)), !Contains("two chords"));
   CHECK_THAT(warnings(pattern("high", "A6 D7 E7 A7")), !Contains("write chords"));
   CHECK_THAT(warnings(table("C G Am F") + input("kit", "instrument = 'drums'")), Contains("have no chords"));
   CHECK_THAT(warnings(table("C G Am F") + input("kit", "instrument = 'drums'") + input("keys")),
