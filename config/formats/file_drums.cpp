@@ -32,6 +32,32 @@ bool are_drums_in_runs(std::vector<Turn> turns, int step) {
   return true;
 }
 
+bool is_ten_dealt_in_turn(const Recording& recording) {
+  std::vector<Turn> turns;
+  for (const Note& note : recording.notes) {
+    if (note.is_release()) continue;
+    const bool joins = !turns.empty() && note.time - turns.back().chord <= chord_spread;
+    turns.push_back(
+        {joins ? turns.back().chord : note.time, note.channel, note.channel == drum_channel && note.is_drum()});
+  }
+  return are_drums_in_runs(turns, 1) || are_drums_in_runs(turns, -1);
+}
+
+// The notes on channel 10 that would be drums if the other channels played nothing.
+std::vector<std::size_t> pitched_only_by_turns(const Recording& recording) {
+  constexpr std::uint8_t note_on_ten = 0x99;
+  DrumChannels alone;
+  std::vector<std::size_t> found;
+  const auto on_note = [&](const Note& note) {
+    if (note.channel != drum_channel) return;
+    const Sound sound = alone.hear(note_on_ten, static_cast<std::uint8_t>(note.pitch.number()), note.velocity);
+    if (!note.is_drum() && sound != Sound::pitched) found.push_back(&note - recording.notes.data());
+  };
+  for_each_in_order(recording.notes, recording.asides, on_note,
+                    [&](const Aside& aside) { alone.hear(aside.status, aside.first, aside.second); });
+  return found;
+}
+
 }  // namespace
 
 void mark_drums(std::vector<FileMessage> messages, Sequence& file) {
@@ -48,17 +74,24 @@ void mark_drums(std::vector<FileMessage> messages, Sequence& file) {
   }
 }
 
-bool is_ten_dealt_in_turn(const Recording& recording) {
-  std::vector<Turn> turns;
+std::vector<std::size_t> misheard_on_ten(const Recording& recording) {
+  std::vector<std::size_t> drums;
+  std::size_t strikes = 0, on_ten = 0;
+  ChannelSet channels = 0;
   for (const Note& note : recording.notes) {
     if (note.is_release()) continue;
-    const bool joins = !turns.empty() && note.time - turns.back().chord <= chord_spread;
-    turns.push_back(
-        {joins ? turns.back().chord : note.time, note.channel, note.channel == drum_channel && note.is_drum()});
+    ++strikes;
+    channels |= channel_bit(note.channel);
+    if (note.channel != drum_channel) continue;
+    ++on_ten;
+    if (note.is_drum()) drums.push_back(&note - recording.notes.data());
   }
-  const auto drums = static_cast<std::size_t>(std::ranges::count_if(turns, &Turn::is_drum));
-  if (drums == 0 || drums > 1 + turns.size() / smallest_zone) return false;
-  return are_drums_in_runs(turns, 1) || are_drums_in_runs(turns, -1);
+  const std::size_t share_of_member = 1 + strikes / smallest_zone;
+  if (on_ten > share_of_member && 2 * drums.size() > on_ten && drums.size() < on_ten)
+    return pitched_only_by_turns(recording);
+  const bool has_neighbour = (channels & (channel_bit(drum_channel - 1) | channel_bit(drum_channel + 1))) != 0;
+  if (drums.empty() || drums.size() > share_of_member || !has_neighbour || !is_ten_dealt_in_turn(recording)) return {};
+  return drums;
 }
 
 }  // namespace notecue

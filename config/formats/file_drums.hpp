@@ -18,8 +18,9 @@ struct FileMessage {
 // Gives each note its Sound, as DrumChannels would hear the file played. `messages` are track after track.
 void mark_drums(std::vector<FileMessage> messages, Sequence& file);
 
-// Whether the whole of a MIDI file shows its drums on channel 10 to be MPE notes, which a live input cannot know when
-// they come. So it counts for a pattern, and not for a recording that is played.
-bool is_ten_dealt_in_turn(const Recording& recording);
+// The indices, in order, of the drums on channel 10 that the whole of a MIDI file shows to be MPE notes, or of the
+// notes there that it shows to be a band's drums. A live input cannot know that when they come. So it counts for a
+// pattern, and not for a recording that is played.
+std::vector<std::size_t> misheard_on_ten(const Recording& recording);
 
 }  // namespace notecue

@@ -36,7 +36,7 @@ class Selector {
   [[nodiscard]] std::vector<std::size_t> select() const {
     const std::vector<bool> tracks = chosen_tracks();
     const ChannelChoice channels = selection_.channels ? ChannelChoice(*selection_.channels) : ChannelChoice();
-    const bool is_mpe = !selection_.channels && is_midi() && is_ten_dealt_in_turn(recording_);
+    const auto misheard = !selection_.channels && is_midi() ? misheard_on_ten(recording_) : std::vector<std::size_t>();
     const auto fits = [](std::uint8_t wanted, std::uint8_t is) { return wanted == 0 || is == 0 || wanted == is; };
     std::vector<bool> by_tablature(tracks.size());
     for (const auto& [part, staff, notation_part] : recording_.tablatures) {
@@ -50,7 +50,8 @@ class Selector {
       if (!recording_.tracks.empty()) {
         const std::uint32_t track = recording_.tracks[index];
         const bool is_chosen = (tracks[track] && fits(selection_.staff, spot.staff)) || by_tablature[track];
-        if (!is_chosen || !(channels.admits(note) || (is_mpe && note.channel == drum_channel))) continue;
+        const bool is_misheard = note.channel == drum_channel && std::ranges::binary_search(misheard, index);
+        if (!is_chosen || channels.admits(note) == is_misheard) continue;
       }
       if (fits(selection_.voice, spot.voice)) chosen.push_back(index);
     }

@@ -114,14 +114,19 @@ TEST_CASE("a pattern has the MPE notes that only the whole file shows, and a rec
 
 TEST_CASE("a band's drums stay out of a pattern, on whichever channels it plays") {
   const std::string centred = "00 E1 00 40 00 B1 4A 40 00 E9 00 40 00 B9 4A 40 ";
-  for (const std::string& bar :
-       {chord_on({3, 4, 10, 12}), chord_on({2, 3, 11, 10}), chord_on({1, 9, 10}),
-        chord_on({2, 3, 4, 5, 6, 7, 8, 9, 10}), notes_on({9, 10}), notes_on({11, 10, 10}), notes_on({2, 3, 10, 11})}) {
+  for (const std::string& bar : {chord_on({8, 9, 10}), notes_on({12, 11, 10, 10}), chord_on({3, 4, 10, 12}),
+                                 chord_on({2, 3, 11, 10}), chord_on({1, 9, 10}), chord_on({2, 3, 4, 5, 6, 7, 8, 9, 10}),
+                                 notes_on({9, 10}), notes_on({11, 10, 10}), notes_on({2, 3, 10, 11})}) {
     std::string song;
     for (int count = 0; count < 4; ++count) song += bar;
     INFO(bar);
     CHECK(taken_from_ten(song) == 0);
   }
+  std::string in_turn;
+  for (int count = 0; count < 12; ++count) in_turn += notes_on({8, 9, 10});
+  CHECK(kinds_in(in_turn).starts_with("nnn"));
+  CHECK(taken_from_ten(in_turn) == 0);
+  CHECK(taken_from_ten(notes_on({1, 10, 10, 10}) + gs_part(0, 0) + notes_on({10})) == 1);
   CHECK(taken_from_ten(centred + chord_on({2, 10})) == 0);
   CHECK(taken_from_ten(centred + chord_on({10, 2})) == 0);
 }
