@@ -75,11 +75,15 @@ class TableReader {
   }
 
   void read(const RecordingSink& sink) {
+    bool has_rows = false;
     while (header_.rows.read(cells_)) {
       while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
       const bool comment = cells_.size() == 1 && cells_[0].starts_with('#');
-      if (!cells_.empty() && !comment) sink(read_row());
+      if (cells_.empty() || comment) continue;
+      sink(read_row());
+      has_rows = true;
     }
+    if (!has_rows) throw InputError(file_name_, "the table has no rows", "Add a melody under its headings");
   }
 
  private:

@@ -126,9 +126,11 @@ class ScoreReader {
     const auto result =
         document_.load_buffer(text_.data(), text_.size(), pugi::parse_default | pugi::parse_embed_pcdata);
     if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
-    if (!result)
-      throw InputError(place(result.offset), "the XML is damaged: " + lower_case(result.description()),
-                       export_score_again);
+    if (!result) {
+      const bool has_zero = result.encoding == pugi::encoding_utf8 && text_.find('\0') != std::string_view::npos;
+      const char* cause = text_.empty() ? "the file is empty" : has_zero ? "it has a zero byte" : result.description();
+      throw InputError(place(result.offset), "the XML is damaged: " + lower_case(cause), export_score_again);
+    }
     const XmlNode root = document_.document_element();
     const std::string_view kind = root.name();
     if (kind == "score-partwise" || kind == "score-timewise") return root;

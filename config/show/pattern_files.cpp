@@ -28,14 +28,11 @@ void PatternFiles::for_each_at(const std::filesystem::path& path, const Visit& v
       visit(kept->second, place);
       continue;
     }
-    bool any = false;
     const auto sink = [&](Recording&& recording) {
-      any = true;
       visit(recording, recording.is_row() ? place + ':' + std::to_string(recording.line) : place);
       if (!recording.is_row()) keep(std::move(recording));
     };
     for_each_recording(file, sink, warn_);
-    if (!any) throw InputError(place, "the table has no rows", "Add a melody under its headings");
   }
 }
 

@@ -116,6 +116,7 @@ const char* syntax_cure(std::string_view description) {
   if (mentions("utf-8")) return "Save the file as UTF-8";
   if (mentions("after '\\r'")) return "Save the file with Unix or Windows line ends, not those of old Macs";
   if (mentions("\\u00A0")) return "That is a no-break space, as in text from a web page: type an ordinary one";
+  if (mentions("saw '`'")) return "Remove the ``` lines that came with text copied from a web page or a chat";
   if (mentions("escape sequence")) return "Use forward slashes, or put text with backslashes in 'single quotes'";
   if (mentions("table header") && mentions("redefine")) {
     return "Write [defaults] and [server] once, and every [[pattern]], [[input]], [[output]] and [[cue]] in double "

@@ -5,6 +5,7 @@
 #include "config/formats/melody_table.hpp"
 #include "config/formats/midi_file.hpp"
 #include "config/formats/recording.hpp"
+#include "config/show/value.hpp"
 #include "config/text.hpp"
 #include "tests/config/error_of.hpp"
 #include "tests/support/midi_bytes.hpp"
@@ -269,9 +270,21 @@ TEST_CASE("a score is read in the encoding that it declares") {
   CHECK(read_recordings(Scratch().write("s.xml", score)).at(0).title == "Flöte");
 }
 
+TEST_CASE("a score or show that was not saved properly is refused, with the cause") {
+  const Scratch scratch;
+  const auto error_in = [&](const std::string& bytes) {
+    return error_of([&] { read_recordings(scratch.write("s.musicxml", bytes)); });
+  };
+  CHECK_THAT(error_in(""), Contains("the file is empty"));
+  CHECK_THAT(error_in("<score-partwise>\n<part>" + std::string(1, '\0') + "</part></score-partwise>"),
+             Contains("s.musicxml:2: the XML is damaged: it has a zero byte"));
+  CHECK_THAT(error_of([] { Document::of_text("s.toml", "```toml\nversion = 1\n```\n"); }), Contains("Remove the ```"));
+}
+
 TEST_CASE("a bad melody table is refused, with the line") {
   const auto row = GENERATE(table<std::string, std::string>({
       {"", "t.tsv:1: there is no column \"pitches\""},
+      {"id\tpitches\n\t\n", "t.tsv: the table has no rows"},
       {"name\tpitches\n", "t.tsv:1: there is no column \"id\""},
       {"id\tpitches\tpitches\n", "two columns \"pitches\""},
       {"id\tpitches\tonset\na\t60 62\t0 480\n", "unknown column \"onset\""},
