@@ -154,14 +154,17 @@ Remark closes_early(const Pattern& pattern, const Show& show) {
   if (!closing || !closing->shortfall) return std::nullopt;
   const auto& [bar, beat, early_by, is_end_of_file] = *closing->shortfall;
   const std::string end = beat ? fmt::format("bar {} beat {:g}", bar, *beat) : fmt::format("bar {}", bar);
-  return fmt::format("closes on {} at bar {} beat {:g}, so its cue comes {}early: bars runs to {}, but {}",
+  const char* other_cure =
+      is_end_of_file ? "" : ". For a cue in the rest itself, follow the file as a [[score]] and give the cue a bar";
+  return fmt::format("closes on {} at bar {} beat {:g}, so its cue comes {}early: bars runs to {}, but {}{}",
                      closing_step_of(pattern, show.middle_c), closing->bar, closing->beat,
                      early_by ? fmt::format("{:.1f} s ", to_seconds(*early_by)) : "", end,
                      is_end_of_file
                          ? "the file has no notes from there on. End bars on the note that you want the cue on"
                      : early_by ? "the chosen part rests or holds a note there. Choose a part or staff that plays "
                                   "there, or end bars on another note"
-                                : "the chosen part rests or holds a note there. End bars on a note that is struck");
+                                : "the chosen part rests or holds a note there. End bars on a note that is struck",
+                     other_cure);
 }
 
 Remark advice_of_model(const Pattern& pattern, const Show& /*show*/) {
