@@ -10,6 +10,7 @@
 #include "config/text.hpp"
 #include "daemon/rehearse/changes.hpp"
 #include "daemon/rehearse/closing.hpp"
+#include "daemon/rehearse/time_reasons.hpp"
 #include "matchers/follow/harmony/tree.hpp"
 
 namespace notecue {
@@ -114,13 +115,8 @@ class ChordDiagnoser {
       written += due;
     }
     if (paces.empty()) return;
-    const TempoRange& range = options_.tempo_range;
-    if (const double tempo = written / played; tempo < range.slowest || tempo > range.fastest) {
-      const bool is_slow = tempo < range.slowest;
-      say("tempo",
-          fmt::format("too {}: {:.0f}% of the written tempo, and tempo_range ends at {:.0f}%",
-                      is_slow ? "slow" : "fast", 100 * tempo, 100 * (is_slow ? range.slowest : range.fastest)));
-    }
+    if (auto reason = tempo_outside(options_.tempo_range, written / played))
+      found_.reasons.push_back(std::move(*reason));
     auto sorted = paces;
     std::ranges::sort(sorted);
     const double usual = sorted[(sorted.size() - 1) / 2].first;

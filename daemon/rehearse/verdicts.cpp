@@ -56,12 +56,11 @@ void suggest(Verdict& verdict, const Pattern& pattern, Time hold, std::span<cons
     verdict.advice = fmt::format("Keep {} = {:g}{}.", tolerance.key, tolerance.value,
                                  wanted_level > tolerance.value ? ": with more, another pattern would fire it" : "");
   }
-  const auto chance = pattern.options.model->chance_triggers_an_hour;
-  if (chance == nullptr || verdict.suggested <= tolerance.value) return;
-  const double now = chance(pattern) * share_held_for(hold);
-  const double then = chance(with_tolerance(pattern, verdict.suggested)) * share_held_for(hold);
-  if (then >= often)
-    verdict.advice += fmt::format(" Other music may then fire it {:.1f} times an hour (now {:.1f}).", then, now);
+  if (verdict.suggested <= tolerance.value) return;
+  const double then = chance_an_hour(with_tolerance(pattern, verdict.suggested), hold).value_or(0);
+  if (then < often) return;
+  verdict.advice += fmt::format(" Other music may then fire it {:.1f} times an hour (now {:.1f}).", then,
+                                chance_an_hour(pattern, hold).value_or(0));
 }
 
 // Each key once. A match that came on time needs no cure.
@@ -86,22 +85,21 @@ void suggest_cures(Verdict& verdict, const Pattern& pattern) {
 
 // For a figure that other music fires, if the player keeps to the written key.
 void suggest_one_key(Verdict& verdict, const Pattern& pattern, Time hold) {
-  const auto chance = pattern.options.model->chance_triggers_an_hour;
-  if (chance == nullptr || pattern.options.transpose != Transpose::any) return;
+  if (pattern.options.transpose != Transpose::any) return;
   std::size_t in_key = 0;
   std::size_t elsewhere = 0;
   for (const Attempt* attempt : verdict.attempts) {
     if (attempt->was_heard()) ++(attempt->transpose == 0 ? in_key : elsewhere);
   }
   Pattern tuned = with_tolerance(pattern, verdict.suggested);
-  const double in_any_key = chance(tuned) * share_held_for(hold);
+  const double in_any_key = chance_an_hour(tuned, hold).value_or(0);
   if (in_key < 2 || in_key <= elsewhere || in_any_key < often) return;
   tuned.options.transpose = Transpose::none;
   verdict.advice +=
       fmt::format(" If {}, try transpose = false: other music may then fire it {:.2f} times an hour, and not {:.1f}.",
                   elsewhere == 0 ? "it is always played in this key, as here"
                                  : "you did not mean its " + count_of(elsewhere, "match") + " in another key",
-                  chance(tuned) * share_held_for(hold), in_any_key);
+                  chance_an_hour(tuned, hold).value_or(0), in_any_key);
 }
 
 }  // namespace

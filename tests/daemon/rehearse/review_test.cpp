@@ -114,6 +114,28 @@ TEST_CASE("rehearse: a wider spread is advised only if it helps", "[rehearse]") 
   const std::vector<Note> rolled_higher = notes_of("D4:1/8 F#4:1/8 A4:1/8 C5");
   CHECK_THAT(Rehearsal(show_with("transpose = false", "[C4 E4 G4 Bb4]"), rolled_higher).text(),
              Contains("wrong key") && Contains("rolled") && !Contains("Try spread"));
+
+  const std::string chords = "[C4 E4 G4]:2 [D4 F4 A4]:2 [B3 D4 G4]";
+  const Rehearsal broken(show_with("", chords), notes_of("[C4 E4 G4]:2 D4:5/12 F4:5/12 A4:19/12 Eb4:5/12 Ab4"));
+  CHECK_THAT(broken.text(), Contains("rolled") && !Contains("Try spread"));
+  const Rehearsal fired(show_with("", chords), notes_of("C4:1/4 E4:1/4 G4:3/2 [D4 F4 A4]:2 [B3 D4 G4]"));
+  CHECK(fired.verdicts[0].matches == 1);
+  CHECK_THAT(near_miss_json(fired.review.attempts().at(0), "take").line(), Contains("rolled") && !Contains("cure"));
+}
+
+TEST_CASE("rehearse: a progression that is too slow is told the tempo_range that catches it", "[rehearse]") {
+  const Show show =
+      show_of_text("show.toml", "[[pattern]]\nname = 'turn'\nchords = 'C:2 G:2 Am:2 F'\ntempo_range = [0.8, 1.25]");
+  const std::vector<Note> slow = notes_of("[C3 C4 E4 G4]:4 [G2 B3 D4 G4]:4 [A2 C4 E4 A4]:4 [F2 C4 F4 A4]");
+  CHECK_THAT(Rehearsal(show, slow).text(), Contains("Try tempo_range = [0.45, 1.25]."));
+}
+
+TEST_CASE("rehearse: how often piano music fires a pattern is not said of drums", "[rehearse]") {
+  Show show = show_with("transpose = false\nsensitivity = 0", "C4:1 D4:1 E4:1 D4:1 C4");
+  const std::vector<Note> uneven = notes_of("C4:1 D4:3/2 E4:1/2 D4:1 C4");
+  CHECK_THAT(Rehearsal(show, uneven).text(), Contains("Try sensitivity") && Contains("Other music"));
+  show.patterns[0].is_drums = true;
+  CHECK_THAT(Rehearsal(show, uneven).text(), Contains("Try sensitivity") && !Contains("Other music"));
 }
 
 TEST_CASE("rehearse: a common figure that is played in its key is advised to keep to it", "[rehearse]") {
