@@ -29,6 +29,24 @@
 namespace notecue {
 namespace {
 
+// Binds a command's flags to its options. `kind` stands for the value in --help.
+struct Flags {
+  CLI::App& command;
+
+  CLI::Option* flag(const char* name, bool& option, const char* help) { return command.add_flag(name, option, help); }
+  CLI::Option* value(const char* name, const char* kind, auto& option, const char* help) {
+    return command.add_option(name, option, help)->type_name(kind);
+  }
+  CLI::Option* argument(const char* name, auto& option, const char* help) { return value(name, "", option, help); }
+  // One value each time that it is given.
+  CLI::Option* list(const char* name, const char* kind, std::vector<std::string>& option, const char* help) {
+    return value(name, kind, option, help)->allow_extra_args(false);
+  }
+  CLI::Option* count(const char* name, auto& option, int most, const char* help) {
+    return value(name, "N", option, help)->check(CLI::Range(1, most).description(""));
+  }
+};
+
 class CommandLine {
  public:
   CommandLine() {
@@ -38,7 +56,7 @@ class CommandLine {
 
   template <class Options>
   struct Command {
-    CLI::App& flags;
+    Flags flags;
     Options& options;
   };
 
@@ -49,7 +67,7 @@ class CommandLine {
     CLI::App* flags = app_.add_subcommand(name, summary)->group("Commands")->footer(examples);
     flags->add_flag("--json", options->json, "Print one JSON object a line");
     flags->callback([this, command, options] { chosen_ = [command, options] { return command(*options); }; });
-    return {*flags, *options};
+    return {{*flags}, *options};
   }
 
   int run(int argc, char** argv) {
@@ -88,25 +106,16 @@ class CommandLine {
   std::function<int()> chosen_;
 };
 
-void add_scan_flags(CLI::App& flags, ScanOptions& options) {
-  flags.add_option("FILE", options.files, "MIDI, MusicXML, ABC or melody tables, or folders of them")
-      ->type_name("")
-      ->required();
-  auto* patterns = flags.add_option("-p,--pattern", options.patterns, "A file or folder in those formats; repeatable");
-  patterns->type_name("PATH")->allow_extra_args(false);
-  auto* show =
-      flags.add_option("-c,--config", options.show, "Take the patterns, scores, cues and scenes from a show file");
-  show->type_name("SHOW")->excludes(patterns);
-  flags.add_option("--input", options.input, "Hear the notes as this input of the show would")
-      ->type_name("NAME")
+void add_scan_flags(Flags flags, ScanOptions& options) {
+  flags.argument("FILE", options.files, "MIDI, MusicXML, ABC or melody tables, or folders of them")->required();
+  auto* patterns =
+      flags.list("-p,--pattern", "PATH", options.patterns, "A file or folder in those formats; repeatable");
+  flags.value("-c,--config", "SHOW", options.show, "Take the patterns, scores, cues and scenes from a show file")
       ->excludes(patterns);
-  flags.add_option("--set", options.settings, "Set a key for every pattern; repeatable")
-      ->type_name("KEY=VALUE")
-      ->allow_extra_args(false);
-  flags.add_option("--scene", options.scene, "Start in this scene")->type_name("NAME")->excludes(patterns);
-  flags.add_option("-j,--jobs", options.jobs, "Recordings to scan at once (default: one for each core)")
-      ->type_name("N")
-      ->check(CLI::Range(1, 256).description(""));
+  flags.value("--input", "NAME", options.input, "Hear the notes as this input of the show would")->excludes(patterns);
+  flags.list("--set", "KEY=VALUE", options.settings, "Set a key for every pattern; repeatable");
+  flags.value("--scene", "NAME", options.scene, "Start in this scene")->excludes(patterns);
+  flags.count("-j,--jobs", options.jobs, 256, "Recordings to scan at once (default: one for each core)");
 }
 
 void add_scan(CommandLine& line) {
@@ -116,9 +125,9 @@ void add_scan(CommandLine& line) {
                                    "  notecue scan -c show.toml --set sensitivity=0.7 rehearsal.mid\n"
                                    "  notecue scan --json -p themes/ tunes.tsv");
   add_scan_flags(flags, options);
-  flags.add_flag("--why", options.why, "Also list the matches and cues that a rule held back, and why");
-  flags.add_flag("--all", options.all, "List every occurrence, not one match for each playing, and apply no rules");
-  flags.add_flag("--no-filter", options.no_filter, "Match without the filters that make it fast, as a reference");
+  flags.flag("--why", options.why, "Also list the matches and cues that a rule held back, and why");
+  flags.flag("--all", options.all, "List every occurrence, not one match for each playing, and apply no rules");
+  flags.flag("--no-filter", options.no_filter, "Match without the filters that make it fast, as a reference");
 }
 
 void add_rehearse(CommandLine& line) {
@@ -129,7 +138,7 @@ void add_rehearse(CommandLine& line) {
                "  notecue rehearse take1.mid take2.mid\n"
                "  notecue rehearse -c gig.toml takes/ --html rehearsal.html");
   add_scan_flags(flags, options);
-  flags.add_option("--html", options.html, "Also write a page, with each bar and a piano roll")->type_name("FILE");
+  flags.value("--html", "FILE", options.html, "Also write a page, with each bar and a piano roll");
 }
 
 void add_check(CommandLine& line) {
@@ -138,8 +147,8 @@ void add_check(CommandLine& line) {
                "Needs no MIDI device. Warnings leave the exit status 0.\n"
                "Example:\n"
                "  notecue check show.toml");
-  flags.add_option("SHOW", options.show, "The show file (TOML)")->type_name("")->required();
-  flags.add_flag("--live", options.live, "Refuse a show without an input, as `run` does");
+  flags.argument("SHOW", options.show, "The show file (TOML)")->required();
+  flags.flag("--live", options.live, "Refuse a show without an input, as `run` does");
 }
 
 void add_notes(CommandLine& line) {
@@ -147,7 +156,7 @@ void add_notes(CommandLine& line) {
                                    "Examples:\n"
                                    "  notecue notes take.mid\n"
                                    "  notecue notes --json tunes.tsv");
-  flags.add_option("FILE", options.file, "A MIDI, MusicXML or ABC file, or a melody table")->type_name("")->required();
+  flags.argument("FILE", options.file, "A MIDI, MusicXML or ABC file, or a melody table")->required();
 }
 
 void add_repeats(CommandLine& line) {
@@ -156,27 +165,18 @@ void add_repeats(CommandLine& line) {
                                    "  notecue repeats --suggest take.mid >> show.toml\n"
                                    "  notecue repeats --voice top --min-length 12 take.mid\n"
                                    "  notecue repeats --json --symbols \"s s # l l * -l s * -l l l s\"");
-  auto* file = flags.add_option("FILE", options.file, "A MIDI file or melody table")->type_name("");
-  auto* symbols = flags.add_option("--symbols", options.symbols, "Search these instead: s -s l -l u * #");
-  symbols->type_name("TEXT")->excludes(file);
-  flags.add_option("--min-length", options.min_length, "Only repeats of at least so many intervals (default: 1)")
-      ->type_name("N")
-      ->check(CLI::Range(1, 10'000'000).description(""));
-  flags.add_option("--voice", options.voice, "Of each chord, take all notes (the default), the top or the bottom")
-      ->type_name("VOICE")
+  auto* file = flags.argument("FILE", options.file, "A MIDI file or melody table");
+  auto* symbols =
+      flags.value("--symbols", "TEXT", options.symbols, "Search these instead: s -s l -l u * #")->excludes(file);
+  flags.count("--min-length", options.min_length, 10'000'000,
+              "Only repeats of at least so many intervals (default: 1)");
+  flags.value("--voice", "VOICE", options.voice, "Of each chord, take all notes (the default), the top or the bottom")
       ->check(CLI::IsMember({"all", "top", "bottom"}).description(""))
       ->excludes(symbols);
-  flags.add_option("--channel", options.channel, "Only this channel (default: all but 10)")
-      ->type_name("N")
-      ->check(CLI::Range(1, 16).description(""))
-      ->excludes(symbols);
-  auto* suggest =
-      flags.add_flag("--suggest", options.suggest, "Print the most distinctive repeats as [[pattern]] tables");
-  suggest->excludes(symbols);
-  flags.add_option("--top", options.top, "Suggest at most so many (default: 5)")
-      ->type_name("N")
-      ->check(CLI::Range(1, 50).description(""))
-      ->needs(suggest);
+  flags.count("--channel", options.channel, 16, "Only this channel (default: all but 10)")->excludes(symbols);
+  auto* suggest = flags.flag("--suggest", options.suggest, "Print the most distinctive repeats as [[pattern]] tables")
+                      ->excludes(symbols);
+  flags.count("--top", options.top, 50, "Suggest at most so many (default: 5)")->needs(suggest);
 }
 
 void add_run(CommandLine& line) {
@@ -186,8 +186,8 @@ void add_run(CommandLine& line) {
                "Examples:\n"
                "  notecue run show.toml\n"
                "  notecue run --json show.toml > events.jsonl");
-  flags.add_option("SHOW", options.show, "The show file")->type_name("")->required();
-  flags.add_flag("--fresh", options.fresh, "Start from the beginning, also after a crash or a restart");
+  flags.argument("SHOW", options.show, "The show file")->required();
+  flags.flag("--fresh", options.fresh, "Start from the beginning, also after a crash or a restart");
 }
 
 void add_demo(CommandLine& line) {
@@ -195,7 +195,7 @@ void add_demo(CommandLine& line) {
                                    "Examples:\n"
                                    "  notecue demo\n"
                                    "  notecue demo --loop");
-  flags.add_flag("--loop", options.loop, "Play it again and again, for trying the monitor in a browser");
+  flags.flag("--loop", options.loop, "Play it again and again, for trying the monitor in a browser");
 }
 
 void add_init(CommandLine& line) {
@@ -204,9 +204,9 @@ void add_init(CommandLine& line) {
                                    "Examples:\n"
                                    "  notecue init\n"
                                    "  notecue init tour.toml");
-  flags.add_option("SHOW", options.show, "The file to make")->type_name("")->capture_default_str();
-  flags.add_option("--listen", options.listen, "First listen this long, to tell drums, a guitar or a wind controller")
-      ->type_name("SECONDS");
+  flags.argument("SHOW", options.show, "The file to make")->capture_default_str();
+  flags.value("--listen", "SECONDS", options.listen,
+              "First listen this long, to tell drums, a guitar or a wind controller");
 }
 
 void add_index(CommandLine& line) {
@@ -216,25 +216,20 @@ void add_index(CommandLine& line) {
                "Examples:\n"
                "  notecue index -o tunes.lib midi/ tunes.tsv\n"
                "  notecue index -o pieces.lib scores/ --title \"scores/op23.mxl=Ballade in G minor\"");
-  flags.add_option("--title", options.titles, "The title of a file's piece, or of all in a folder; repeatable")
-      ->type_name("[PATH=]TITLE")
-      ->allow_extra_args(false);
-  flags.add_option("PATH", options.paths, "Files of notes, or folders to search for them")->type_name("")->required();
-  flags.add_option("-o,--output", options.library, "The library to write or replace")->type_name("LIB")->required();
+  flags.list("--title", "[PATH=]TITLE", options.titles,
+             "The title of a file's piece, or of all in a folder; repeatable");
+  flags.argument("PATH", options.paths, "Files of notes, or folders to search for them")->required();
+  flags.value("-o,--output", "LIB", options.library, "The library to write or replace")->required();
 }
 
 void add_identify(CommandLine& line) {
   auto [flags, options] =
       line.add("identify", identify_command, "Rank a library's pieces for a melody", identify_help().c_str());
-  flags.add_option("LIB", options.library, "A library from `notecue index`")->type_name("")->required();
-  flags.add_option("QUERY", options.queries, "Files of notes, folders of them, or note text")
-      ->type_name("")
-      ->required();
-  flags.add_option("-m,--method", options.method, "One of the methods below")->type_name("M");
-  flags.add_option("--intervals", options.intervals, "chromatic (the default) or diatonic")->type_name("KIND");
-  flags.add_option("-n,--top", options.top, "List at most so many pieces (default: 10)")
-      ->type_name("N")
-      ->check(CLI::Range(1, 100'000).description(""));
+  flags.argument("LIB", options.library, "A library from `notecue index`")->required();
+  flags.argument("QUERY", options.queries, "Files of notes, folders of them, or note text")->required();
+  flags.value("-m,--method", "M", options.method, "One of the methods below");
+  flags.value("--intervals", "KIND", options.intervals, "chromatic (the default) or diatonic");
+  flags.count("-n,--top", options.top, 100'000, "List at most so many pieces (default: 10)");
 }
 
 void add_report(CommandLine& line) {
@@ -244,27 +239,28 @@ void add_report(CommandLine& line) {
                                    "  notecue report playings.jsonl\n"
                                    "  notecue report -c show.toml --by bar --html practice.html\n"
                                    "  notecue report -c show.toml --by day,source --from 2026-03-01 --csv > march.csv");
-  flags.add_option("LOG", options.logs, "The logs")->type_name("");
-  flags.add_option("-c,--config", options.show, "Take the log of this show file")->type_name("SHOW");
-  flags.add_option("--by", options.by, "piece (the default), source, day or bar; or several, with commas between")
-      ->type_name("KEYS")
-      ->delimiter(',')
-      ->allow_extra_args(false);
-  flags.add_option("--from", options.from, "The first day to count")->type_name("YYYY-MM-DD");
-  flags.add_option("--to", options.to, "The last day to count")->type_name("YYYY-MM-DD");
-  flags.add_option("--html", options.html, "Also write a page, with a picture of each piece's bars")->type_name("FILE");
-  flags.add_flag("--csv", options.csv, "Print CSV, for a spreadsheet")->excludes("--json");
+  flags.argument("LOG", options.logs, "The logs");
+  flags.value("-c,--config", "SHOW", options.show, "Take the log of this show file");
+  flags.list("--by", "KEYS", options.by, "piece (the default), source, day or bar; or several, with commas between")
+      ->delimiter(',');
+  flags.value("--from", "YYYY-MM-DD", options.from, "The first day to count");
+  flags.value("--to", "YYYY-MM-DD", options.to, "The last day to count");
+  flags.value("--html", "FILE", options.html, "Also write a page, with a picture of each piece's bars");
+  flags.flag("--csv", options.csv, "Print CSV, for a spreadsheet")->excludes("--json");
 }
 
 void add_ports(CommandLine& line) {
   line.add("ports", ports_command, "List the MIDI ports of ALSA and JACK", "Example:\n  notecue ports");
 }
 
-void add_daemon_address(CLI::App& flags, const char* name, DaemonAddress& daemon) {
-  auto* address = flags.add_option(name, daemon.address, "tcp://HOST:PORT or unix:PATH");
-  address->type_name(address->get_positional() ? "" : "ADDRESS")->capture_default_str();
-  auto* show = flags.add_option("-c,--config", daemon.show, "Take the address from this show file");
-  show->type_name("SHOW")->excludes(address);
+void add_daemon_address(Flags flags, const char* name, DaemonAddress& daemon) {
+  auto* address = flags.value(name, name[0] == '-' ? "ADDRESS" : "", daemon.address, "tcp://HOST:PORT or unix:PATH");
+  address->capture_default_str();
+  flags.value("-c,--config", "SHOW", daemon.show, "Take the address from this show file")->excludes(address);
+}
+
+void add_token(Flags flags, std::string& token) {
+  flags.value("--token", "TOKEN", token, "Needed from beyond loopback")->envname("NOTECUE_TOKEN");
 }
 
 void add_watch(CommandLine& line) {
@@ -273,16 +269,9 @@ void add_watch(CommandLine& line) {
                                    "  notecue watch -c show.toml --events cue,scene\n"
                                    "  notecue watch --json unix:/run/notecue/events");
   add_daemon_address(flags, "ADDRESS", options.daemon);
-  flags.add_option("-e,--events", options.kinds, "Only these kinds, with commas between")
-      ->type_name("KINDS")
-      ->delimiter(',')
-      ->allow_extra_args(false);
-  flags.add_option("--pattern", options.patterns, "Leave out events of other patterns; repeatable")
-      ->type_name("NAME")
-      ->allow_extra_args(false);
-  flags.add_option("--source", options.sources, "Leave out events of other inputs; repeatable")
-      ->type_name("NAME")
-      ->allow_extra_args(false);
+  flags.list("-e,--events", "KINDS", options.kinds, "Only these kinds, with commas between")->delimiter(',');
+  flags.list("--pattern", "NAME", options.patterns, "Leave out events of other patterns; repeatable");
+  flags.list("--source", "NAME", options.sources, "Leave out events of other inputs; repeatable");
 }
 
 void add_ctl(CommandLine& line) {
@@ -296,23 +285,17 @@ void add_ctl(CommandLine& line) {
                                    "  notecue ctl sensitivity fate 0.7 --save\n"
                                    "  notecue ctl --to unix:/run/notecue/events --json status");
   flags
-      .add_option("VERB", options.verb,
-                  "fire, go, locate, scene, mute, unmute, reset, reload, status, sensitivity, learn, lock, unlock, "
-                  "undo or redo")
-      ->type_name("")
+      .argument("VERB", options.verb,
+                "fire, go, locate, scene, mute, unmute, reset, reload, status, sensitivity, learn, lock, unlock, "
+                "undo or redo")
       ->required();
-  flags.add_option("NAME", options.name, "The pattern, cue, score or scene; for locate, the bar or mark")
-      ->type_name("")
+  flags.argument("NAME", options.name, "The pattern, cue, score or scene; for locate, the bar or mark")
       ->each([&given = options.has_name](const std::string&) { given = true; });
-  flags.add_option("VALUE", options.value, "The sensitivity, from 0 to 1; for locate, the score")->type_name("");
-  flags.add_option("--pass", options.pass, "For locate: which time through a repeat (default: 1)")
-      ->type_name("N")
-      ->check(CLI::Range(1, 20'000).description(""));
-  flags.add_flag("--save", options.save, "Write the sensitivity into the show file too");
+  flags.argument("VALUE", options.value, "The sensitivity, from 0 to 1; for locate, the score");
+  flags.count("--pass", options.pass, 20'000, "For locate: which time through a repeat (default: 1)");
+  flags.flag("--save", options.save, "Write the sensitivity into the show file too");
   add_daemon_address(flags, "--to", options.daemon);
-  flags.add_option("--token", options.token, "Needed from beyond loopback")
-      ->type_name("TOKEN")
-      ->envname("NOTECUE_TOKEN");
+  add_token(flags, options.token);
 }
 
 void add_learn(CommandLine& line) {
@@ -323,50 +306,32 @@ void add_learn(CommandLine& line) {
                                    "  notecue learn fate -c gig.toml --times 3\n"
                                    "  notecue learn blackout --trigger\n"
                                    "  notecue learn fate --from idea.mid --dry-run");
-  flags.add_option("NAME", options.name, "The pattern's or the cue's name")->type_name("")->required();
-  auto* show = flags.add_option("-c,--config", options.show, "The show file (default: show.toml)")->type_name("SHOW");
-  auto* from = flags.add_option("--from", options.from, "Listen here, not to the show's inputs: a file, or any `from`");
-  from->type_name("SOURCE");
-  flags.add_option("--input", options.input, "Listen only to this input of the show")
-      ->type_name("NAME")
-      ->excludes(from);
+  flags.argument("NAME", options.name, "The pattern's or the cue's name")->required();
+  auto* show = flags.value("-c,--config", "SHOW", options.show, "The show file (default: show.toml)");
+  auto* from =
+      flags.value("--from", "SOURCE", options.from, "Listen here, not to the show's inputs: a file, or any `from`");
+  flags.value("--input", "NAME", options.input, "Listen only to this input of the show")->excludes(from);
   const auto set_daemon = [&daemon = options.daemon](const std::string& address) { daemon = {address, ""}; };
-  flags.add_option_function<std::string>("--to", set_daemon, "Have the daemon at this address edit its own show")
+  flags.command
+      .add_option_function<std::string>("--to", set_daemon, "Have the daemon at this address edit its own show")
       ->type_name("ADDRESS")
       ->excludes(show);
-  flags.add_option("-n,--times", options.times, "Playings to learn from, up to 8 (default: one, or those of a file)")
-      ->type_name("N")
-      ->check(CLI::Range(1, 8).description(""));
-  flags.add_option("--pause", options.pause, "The silence that ends a playing (default: 2)")->type_name("SECONDS");
-  flags.add_flag("--chords", options.chords, "Write the chord symbols of what is played, and not its notes");
-  flags.add_flag("--no-rhythm", options.no_rhythm, "Keep only the order of the notes");
-  flags.add_flag("--trigger", options.trigger, "Learn a key, pad, pedal or program change, for a cue of this name")
+  flags.count("-n,--times", options.times, 8, "Playings to learn from, up to 8 (default: one, or those of a file)");
+  flags.value("--pause", "SECONDS", options.pause, "The silence that ends a playing (default: 2)");
+  flags.flag("--chords", options.chords, "Write the chord symbols of what is played, and not its notes");
+  flags.flag("--no-rhythm", options.no_rhythm, "Keep only the order of the notes");
+  flags.flag("--trigger", options.trigger, "Learn a key, pad, pedal or program change, for a cue of this name")
       ->excludes("--times", "--pause", "--no-rhythm", "--chords");
-  flags.add_flag("--replace", options.replace,
-                 "Give new notes to the pattern, or a new trigger to the cue, of this name");
-  flags.add_flag("--dry-run", options.dry_run, "Show the pattern, and change nothing");
-  flags.add_option("--token", options.token, "Needed from beyond loopback")
-      ->type_name("TOKEN")
-      ->envname("NOTECUE_TOKEN");
+  flags.flag("--replace", options.replace, "Give new notes to the pattern, or a new trigger to the cue, of this name");
+  flags.flag("--dry-run", options.dry_run, "Show the pattern, and change nothing");
+  add_token(flags, options.token);
 }
 
 int run_program(int argc, char** argv) {
   CommandLine line;
-  add_demo(line);
-  add_init(line);
-  add_run(line);
-  add_scan(line);
-  add_check(line);
-  add_notes(line);
-  add_index(line);
-  add_identify(line);
-  add_repeats(line);
-  add_report(line);
-  add_ports(line);
-  add_watch(line);
-  add_ctl(line);
-  add_learn(line);
-  add_rehearse(line);
+  for (const auto add : {add_demo, add_init, add_run, add_scan, add_check, add_notes, add_index, add_identify,
+                         add_repeats, add_report, add_ports, add_watch, add_ctl, add_learn, add_rehearse})
+    add(line);
   const int status = line.run(argc, argv);
   flush_output();
   return status;
