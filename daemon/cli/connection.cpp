@@ -1,5 +1,4 @@
 #include "daemon/cli/connection.hpp"
-#include "daemon/live/continuity.hpp"
 
 #include <fmt/core.h>
 #include <poll.h>
@@ -10,6 +9,7 @@
 #include "config/input_error.hpp"
 #include "config/show/address.hpp"
 #include "config/show/load_show.hpp"
+#include "daemon/live/continuity.hpp"
 #include "daemon/system/machine_clock.hpp"
 #include "daemon/system/network.hpp"
 

@@ -77,11 +77,14 @@ int ctl_command(const CtlOptions& options) {
   }
   const std::string reply = ask_daemon(daemon, request, token);
   if (options.json) print(reply + '\n');
-  if (const auto error = facts_of(reply).error) {
-    log::error(printable(*error));
+  const LineFacts facts = facts_of(reply);
+  if (facts.error) {
+    log::error(printable(*facts.error));
     return exit_bad_input;
   }
   if (!options.json) print(describe_reply(reply));
+  flush_output();
+  for (const std::string& warning : facts.warnings) log::warn(warning);
   return 0;
 }
 

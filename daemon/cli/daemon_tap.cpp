@@ -5,6 +5,7 @@
 
 #include "config/input_error.hpp"
 #include "config/text.hpp"
+#include "daemon/cli/describe.hpp"
 
 namespace notecue {
 
@@ -15,7 +16,7 @@ DaemonTap::DaemonTap(const DaemonAddress& address, const std::string& token)
 
 void DaemonTap::listen_to(const std::string& input, bool with_controls) {
   std::vector<std::string_view> names;
-  const nlohmann::json status = nlohmann::json::parse(ask(JsonLine().text("command", "status")));
+  const auto status = nlohmann::ordered_json::parse(ask(JsonLine().text("command", "status")));
   for (const auto& each : status.at("inputs")) names.emplace_back(each.at("name").get_ref<const std::string&>());
   if (!input.empty() && std::ranges::count(names, input) == 0) {
     throw InputError("--input", "the show has no input named " + in_quotes(input), suggestion(input, names));
@@ -26,7 +27,7 @@ void DaemonTap::listen_to(const std::string& input, bool with_controls) {
 
 std::optional<SourcedNote> DaemonTap::next(Time limit) {
   if (!daemon_.has_news_by(limit)) return std::nullopt;
-  const nlohmann::json event = nlohmann::json::parse(next_line());
+  const auto event = nlohmann::ordered_json::parse(next_line());
   if (event.value("event", "") != "note" || event.value("ignored", false)) return std::nullopt;
   SourcedNote heard{
       event.at("source"),
@@ -37,7 +38,7 @@ std::optional<SourcedNote> DaemonTap::next(Time limit) {
 
 std::optional<SourcedMessage> DaemonTap::next_message(Time limit) {
   if (!daemon_.has_news_by(limit)) return std::nullopt;
-  const nlohmann::json event = nlohmann::json::parse(next_line());
+  const auto event = nlohmann::ordered_json::parse(next_line());
   if (!event.contains("channel") || (!input_.empty() && event.at("source") != input_)) return std::nullopt;
   const auto message = [&](int kind, const char* first, const char* second) {
     const auto status = static_cast<std::uint8_t>(kind | (event.at("channel").get<int>() - 1));
@@ -54,9 +55,9 @@ std::string DaemonTap::ask(JsonLine command) {
   daemon_.send((token_.empty() ? command : command.text("token", token_)).line());
   while (true) {
     std::string line = next_line();
-    const nlohmann::json reply = nlohmann::json::parse(line, nullptr, false);
-    if (!reply.contains("reply")) continue;
-    if (reply.contains("error")) throw DaemonRefusal(printable(reply.value("error", "")));
+    const LineFacts facts = facts_of(line);
+    if (!facts.reply) continue;
+    if (facts.error) throw DaemonRefusal(printable(*facts.error));
     return line;
   }
 }

@@ -58,14 +58,23 @@ LineFacts facts_of(const std::string& line) {
   };
   const auto uptime = json.find("uptime");
   const std::uint64_t seq = number("seq", 0);
-  return {text("event").value_or(""),
-          text("reply"),
-          text("error"),
-          text("pattern"),
-          text("source"),
-          seq,
-          number("prev", seq == 0 ? 0 : seq - 1),
-          uptime != json.end() && uptime->is_number() ? std::optional(uptime->get<double>()) : std::nullopt};
+  LineFacts facts{text("event").value_or(""),
+                  text("reply"),
+                  text("error"),
+                  text("pattern"),
+                  text("source"),
+                  text("file"),
+                  seq,
+                  number("prev", seq == 0 ? 0 : seq - 1),
+                  uptime != json.end() && uptime->is_number() ? std::optional(uptime->get<double>()) : std::nullopt};
+  for (const char* key : {"warning", "warnings"}) {
+    if (!json.contains(key)) continue;
+    // One value is its own only item.
+    for (const Json& warning : json[key]) {
+      if (warning.is_string()) facts.warnings.push_back(printable(warning.get<std::string>()));
+    }
+  }
+  return facts;
 }
 
 std::string describe_event(const std::string& line) {
@@ -95,6 +104,22 @@ std::string describe_reply(const std::string& line) {
     for (const Json& item : value) text += row(key, item);
   }
   return text;
+}
+
+std::string describe_lesson(const std::string& line) {
+  const Json learnt = Json::parse(line);
+  std::string text = printable(learnt.at("name").get<std::string>());
+  text +=
+      learnt.contains("trigger")
+          ? ": a cue on\n"
+          : fmt::format(": {} from {}\n", count_of(learnt.at("length"), learnt.contains("chords") ? "chord" : "note"),
+                        count_of(learnt.at("playings"), "playing"));
+  for (const char* key :
+       {"notes", "chords", "tempo", "sensitivity", "note", "controller", "program", "channels", "input"}) {
+    if (learnt.contains(key)) text += fmt::format("  {} = {}\n", key, learnt[key].dump());
+  }
+  const std::string file = printable(learnt.at("file").get<std::string>());
+  return text + (learnt.at("saved").get<bool>() ? "Saved in " + file + ".\n" : file + " is unchanged.\n");
 }
 
 }  // namespace notecue

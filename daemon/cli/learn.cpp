@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "config/formats/recording.hpp"
 #include "config/input_error.hpp"
@@ -11,6 +10,7 @@
 #include "config/show/value.hpp"
 #include "config/text.hpp"
 #include "daemon/cli/daemon_tap.hpp"
+#include "daemon/cli/describe.hpp"
 #include "daemon/cli/exit_status.hpp"
 #include "daemon/cli/learn_trigger.hpp"
 #include "daemon/cli/listen.hpp"
@@ -120,26 +120,14 @@ std::vector<InputConfig> inputs_to_hear(const Show& show, const LearnOptions& op
   return live.empty() ? std::vector{show.inputs.front()} : live;
 }
 
-void print_learnt(const std::string& fields, const LearnOptions& options) {
-  auto learnt = nlohmann::ordered_json::parse(fields);
-  learnt.erase("reply");
-  learnt.erase("ok");
-  if (options.json) return print(learnt.dump() + '\n');
-  if (options.trigger) {
-    print(printable(options.name) + ": a cue on\n");
-  } else {
-    print(fmt::format("{}: {} from {}\n", printable(options.name),
-                      count_of(learnt.at("length"), options.chords ? "chord" : "note"),
-                      count_of(learnt.at("playings"), "playing")));
-  }
-  for (const char* key :
-       {"notes", "chords", "tempo", "sensitivity", "note", "controller", "program", "channels", "input"}) {
-    if (learnt.contains(key)) print(fmt::format("  {} = {}\n", key, learnt[key].dump()));
-  }
-  const std::string file = printable(learnt.at("file").get<std::string>());
-  print(options.dry_run ? file + " is unchanged.\n" : "Saved in " + file + ".\n");
+// `fields` may be the daemon's reply.
+void print_learnt(std::string fields, const LearnOptions& options) {
+  constexpr std::string_view of_reply = R"("reply":"learn","ok":true,)";
+  if (const std::size_t at = fields.find(of_reply); at != std::string::npos) fields.erase(at, of_reply.size());
+  if (options.json) return print(fields + '\n');
+  print(describe_lesson(fields));
   flush_output();
-  for (const auto& warning : learnt.at("warnings")) log::warn(warning.get<std::string>());
+  for (const std::string& warning : facts_of(fields).warnings) log::warn(warning);
 }
 
 JsonLine learn_request(const Lesson& lesson) {
@@ -189,7 +177,7 @@ std::unique_ptr<DaemonTap> daemon_running(const Show& show, const LearnOptions& 
     // Many shows have the usual address, so the daemon there may be playing another.
     const JsonLine check = options.trigger ? trigger_request({options.name, {}, true, false})
                                            : learn_request({options.name, {}, true, true, false, "", options.chords});
-    const std::string file = nlohmann::json::parse(daemon->ask(check)).value("file", "");
+    const std::string file = facts_of(daemon->ask(check)).file.value_or("");
     return std::filesystem::equivalent(file, show.file) ? std::move(daemon) : nullptr;
   } catch (const std::runtime_error&) {
     return nullptr;

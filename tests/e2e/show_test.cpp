@@ -45,6 +45,29 @@ TEST_CASE("Notes go to those who name them, and can be played by command") {
           Contains(R"("armed":true,"muted":false,"cues":0,"pitches":[54,51,49,46],"number":2})"));
 }
 
+TEST_CASE("ctl says so if a firing sent nothing") {
+  const ShowFixture fixture;
+  const Daemon daemon(fixture.scratch, arpeggio + fixture.tables());
+  Background ctl({program(), "ctl", "-c", fixture.scratch.path() / "show.toml", "fire", "up"});
+  CHECK(ctl.wait() == 0);
+  CHECK(ctl.output() == "ok\n");
+  CHECK_THAT(ctl.errors(), Contains("nothing was sent, since no cue is on this pattern"));
+}
+
+TEST_CASE("learn prints the same JSON through a daemon as by itself") {
+  const ShowFixture fixture;
+  const Daemon daemon(fixture.scratch, arpeggio + fixture.tables());
+  const std::string take = fixture.scratch.write("take.tsv", "id\tpitches\na\t60 67 65 62 64 69\n");
+  const auto learnt = [&](const std::string& flag, const std::string& where) {
+    Background learn({program(), "learn", "call", "--json", "--dry-run", "--from", take, flag, where});
+    CHECK(learn.wait() == 0);
+    return learn.output().substr(0, learn.output().find(R"("file")"));
+  };
+  const std::string alone = learnt("-c", fixture.scratch.path() / "show.toml");
+  CHECK_THAT(alone, Catch::StartsWith(R"({"name":"call","notes":"C4:1 G4:1)"));
+  CHECK(learnt("--to", "unix:" + (fixture.scratch.path() / "socket").string()) == alone);
+}
+
 const std::string status = R"({"command":"status"})";
 const std::string reload = R"({"command":"reload"})";
 
