@@ -1,7 +1,9 @@
 #include "daemon/state/state_file.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 
+#include "config/files/descriptor.hpp"
 #include "daemon/system/clock.hpp"
 #include "daemon/system/machine.hpp"
 
@@ -26,19 +28,47 @@ int replace_state(const fs::path& path, const std::string& text, bool is_named) 
 
 fs::path path_to_resume_from(const Show& show) { return show.resume.within == Time::zero() ? "" : state_path(show); }
 
+fs::path with_real_folder(const fs::path& show) {
+  std::error_code ignored;
+  return fs::weakly_canonical(fs::absolute(show, ignored).parent_path(), ignored) / show.filename();
+}
+
+// The name of a show's state in a folder that other shows use too.
+std::string flat_name_of(const fs::path& show) {
+  std::string flat = with_real_folder(show).relative_path().native() + ".state";
+  std::ranges::replace(flat, '/', '-');
+  return flat.erase(0, flat.size() - std::min<std::size_t>(flat.size(), 200));
+}
+
+// The service manager may name several.
+fs::path service_folder(const char* variable) {
+  const std::string_view folders = environment(variable);
+  return folders.substr(0, folders.find(':'));
+}
+
+fs::path spare_path_of(const Show& show) {
+  if (path_to_resume_from(show).empty()) return {};
+  fs::path folder = service_folder("RUNTIME_DIRECTORY");
+  if (folder.empty()) folder = environment("XDG_RUNTIME_DIR");
+  return folder.empty() ? folder : folder / ("notecue-" + flat_name_of(show.file));
+}
+
+// Then it could be neither renewed nor removed.
+bool is_read_only(const fs::path& path) {
+  std::error_code ignored;
+  const fs::path folder = fs::absolute(path, ignored).parent_path();
+  const Descriptor trial(::open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, for_owner));
+  return !trial && (errno == EROFS || errno == EACCES);
+}
+
 }  // namespace
 
 // The service manager's folder, or else beside the show, or else the user's own.
 fs::path usual_state_path(const fs::path& show) {
-  std::error_code ignored;
-  if (fs::is_other(show, ignored)) return {};
-  const fs::path file = fs::weakly_canonical(fs::absolute(show, ignored).parent_path(), ignored) / show.filename();
-  std::string flat = file.relative_path().native() + ".state";
-  std::ranges::replace(flat, '/', '-');
-  flat.erase(0, flat.size() - std::min<std::size_t>(flat.size(), 200));
-  if (const std::string_view folders = environment("STATE_DIRECTORY"); !folders.empty()) {
-    return fs::path(folders.substr(0, folders.find(':'))) / flat;
-  }
+  if (std::error_code ignored; fs::is_other(show, ignored)) return {};
+  const fs::path file = with_real_folder(show);
+  const std::string flat = flat_name_of(show);
+  if (const fs::path folder = service_folder("STATE_DIRECTORY"); !folder.empty()) return folder / flat;
   fs::path beside = file.parent_path() / ("." + file.filename().native() + ".state");
   if (::access(file.parent_path().c_str(), W_OK) == 0) return beside;
   if (const fs::path home = environment("XDG_STATE_HOME"); !home.empty()) return home / "notecue" / flat;
@@ -52,7 +82,14 @@ fs::path state_path(const Show& show) {
 
 std::optional<NamedState> StateFile::load(const Show& show, const Clock& clock, std::string& why_not) {
   const fs::path path = path_to_resume_from(show);
-  const std::string text = path.empty() ? "" : latest_text_at(path, is_whole_state);
+  std::string text = text_at(spare_path_of(show));
+  if (text.empty() && !path.empty()) {
+    text = latest_text_at(path, is_whole_state);
+    if (!text.empty() && is_read_only(path)) {
+      why_not = "it can no longer be written, so the show may have moved on since";
+      return std::nullopt;
+    }
+  }
   return text.empty() ? std::nullopt : read_state(text, Stamp::now(clock), show.resume.within, why_not);
 }
 
@@ -63,6 +100,7 @@ void StateFile::configure(const Show& show) {
     auto show_state = std::exchange(show_state_, std::nullopt);
     write();
     path_ = path;
+    spare_ = spare_path_of(show);
     is_named_ = !show.resume.file.empty();
     show_state_ = std::move(show_state);
   }
@@ -78,7 +116,7 @@ void StateFile::save(NamedState show_state) {
 void StateFile::tend(Time now) {
   if (show_state_ && (now >= renew_at_ || writer_.error() != 0)) write();
   if (const int error = writer_.new_error(); error != 0) {
-    reports_.warn(fmt::format("cannot write {} ({}), so a restart would lose the show's place. Set state_file",
+    reports_.warn(fmt::format("cannot write {} ({}), so a restart may lose the show's place. Set state_file",
                               path_.string(), error_text(error)));
   }
 }
@@ -93,7 +131,11 @@ void StateFile::write() {
   if (path_.empty()) return;
   renew_at_ = clock_.now() + std::min<Time>(within_ / 20, std::chrono::seconds(30));
   writer_.post(path_, [path = path_, text = show_state_ ? state_text(*show_state_, Stamp::now(clock_)) : "",
-                       is_named = is_named_] { return replace_state(path, text, is_named); });
+                       is_named = is_named_, spare = spare_] {
+    const int error = replace_state(path, text, is_named);
+    if (!spare.empty() && (error == 0 || text.empty() || replace_file(spare, text, for_owner) != 0)) remove_file(spare);
+    return error;
+  });
 }
 
 }  // namespace notecue

@@ -31,7 +31,8 @@ class StateFile {
 
   Reports& reports_;
   const Clock& clock_;
-  std::filesystem::path path_;  // empty if the show is not to be resumed
+  std::filesystem::path path_;   // empty if the show is not to be resumed
+  std::filesystem::path spare_;  // in memory, for while that cannot be written; may be empty
   bool is_named_ = false;
   Time within_{};
   std::optional<NamedState> show_state_;  // none for no file

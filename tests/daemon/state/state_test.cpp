@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <catch2/catch.hpp>
 
 #include "config/files/read_file.hpp"
@@ -20,6 +22,15 @@ const std::string small_show = up + pattern("a b", "F#3 D#3 C#3 A#2") + scene("1
                                cue("once", "up", "once = true") + cue("3 times", "up", "every = 3");
 
 NamedState state_of(const EngineFixture& show) { return NamedState::of(show.script(), show.show_state(), show.now()); }
+
+// The service manager's folder in memory, for as long as this lasts; none if it is empty.
+struct RuntimeFolder {
+  explicit RuntimeFolder(const fs::path& folder) {
+    ::unsetenv("XDG_RUNTIME_DIR");
+    ::setenv("RUNTIME_DIRECTORY", folder.c_str(), 1);
+  }
+  ~RuntimeFolder() { ::unsetenv("RUNTIME_DIRECTORY"); }
+};
 
 TEST_CASE("A saved state is resumed by name, and only while it is recent") {
   EngineFixture show(small_show);
@@ -139,6 +150,7 @@ TEST_CASE("What is done while a name is absent counts for it too") {
 
 TEST_CASE("The state file is renewed while nothing changes, and never replaces another file") {
   const Scratch scratch;
+  const RuntimeFolder none("");
   Show show = load_show(scratch.write("show.toml", "state_file = 'at/state'\n" + small_show));
   NamedState show_state{"act 2"};
   Reports reports;
@@ -178,6 +190,20 @@ TEST_CASE("The state file is renewed while nothing changes, and never replaces a
     file.save(show_state);
     CHECK(eventually([&] { return !fs::exists(path); }));
   }
+  SECTION("One that has turned read-only may be out of date") {
+    file.save(show_state);
+    file.close(true, 30s);
+    fs::permissions(scratch.path(), fs::perms(0755));
+    fs::permissions(path, fs::perms(0644));
+    fs::permissions(path.parent_path(), fs::perms(0555));
+    const uid_t user = ::geteuid();
+    constexpr uid_t nobody = 65534;
+    REQUIRE(::seteuid(user == 0 ? nobody : user) == 0);
+    CHECK_FALSE(StateFile::load(show, machine_clock, why_not));
+    REQUIRE(::seteuid(user) == 0);
+    fs::permissions(path.parent_path(), fs::perms(0755));
+    CHECK_THAT(why_not, Contains("no longer be written"));
+  }
   SECTION("Another file") {
     scratch.write("at/state", "my notes");
     file.save(show_state);
@@ -188,6 +214,25 @@ TEST_CASE("The state file is renewed while nothing changes, and never replaces a
     file.close(false, 30s);
     CHECK(read_file(path) == "my notes");
   }
+}
+
+TEST_CASE("While the state file cannot be written, the state is kept in memory") {
+  const Scratch scratch;
+  const RuntimeFolder memory(scratch.path() / "run");
+  const Show show = load_show(scratch.write("show.toml", "state_file = 'state'\n" + small_show));
+  Reports reports;
+  StateFile file(reports, machine_clock);
+  file.configure(show);
+  std::string why_not;
+  fs::create_directory(scratch.path() / "state.new");
+  file.save({"act 2"});
+  file.close(true, 30s);
+  CHECK(StateFile::load(show, machine_clock, why_not) == NamedState{"act 2"});
+  fs::remove(scratch.path() / "state.new");
+  file.save({"act 3"});
+  file.close(true, 30s);
+  CHECK(StateFile::load(show, machine_clock, why_not) == NamedState{"act 3"});
+  CHECK(fs::is_empty(scratch.path() / "run"));
 }
 
 TEST_CASE("Saved releases come back with the time that they have left, or not at all") {
