@@ -14,11 +14,12 @@ Audience::Audience(std::span<const InputConfig> inputs, const Tie& tie) {
     if (!tie.hears(input.name)) continue;
     const bool is_kit = input.instrument == Instrument::drums;
     (is_kit ? kits : others).push_back(input.name);
+    if (input.instrument == Instrument::guitar) guitars.push_back(input.name);
     if (is_kit ||
         (input.instrument == Instrument::keys && input.filter.channels.admits({{}, drums::kick, 1, drum_channel})))
       drummed.push_back(input.name);
   }
-  for (auto* names : {&kits, &others, &drummed}) std::ranges::sort(*names);
+  for (auto* names : {&kits, &others, &drummed, &guitars}) std::ranges::sort(*names);
 }
 
 bool looks_like_drums(std::string_view text, const Pattern& pattern, Transpose transpose) {

@@ -22,6 +22,7 @@ struct Audience {
   std::vector<std::string> kits;     // with instrument = "drums"
   std::vector<std::string> others;   // the rest
   std::vector<std::string> drummed;  // the kits, and those that list channel 10
+  std::vector<std::string> guitars;  // among the others
 };
 
 // Whether note text is key numbers that a drummer would write, and hardly anyone else.

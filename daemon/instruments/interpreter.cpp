@@ -5,27 +5,21 @@
 #include <memory>
 #include <utility>
 
+#include "config/show/ghost_notes.hpp"
 #include "matchers/core/drums.hpp"
 
 namespace notecue {
 namespace {
 using namespace std::chrono_literals;
 
-// A false start, a fret on the way and a fingering between two others are over sooner than this. The notes of a fast
-// run last longer.
-constexpr Time longest_glitch = 50ms;
 // Messages this close are about one event.
 constexpr Time one_event = 10ms;
 // Shorter than the silence that ends a take, so that a scan of the next needs nothing from before it.
 constexpr Time memory = 10s;
 
-// A string's ghost notes are softer than this share of the notes of late.
-constexpr float ghostly = 0.75F;
-// Below this share it is more likely a ghost than the note that a pattern awaits.
+// Below this share of the notes of late, a string's is more likely a ghost than the note that a pattern awaits.
 constexpr float faint = 1.0F / 3;
 constexpr float usual_level = 80;
-// A string that a finger leaves may sound on for so long, at half that level or less.
-constexpr Time longest_ghost = 90ms;
 constexpr Time longest_swing = 130ms;  // of a vibrato
 
 // Strokes of one drum are one hit if they are this close: always, outside a roll, or if one is also much the louder.
@@ -35,7 +29,7 @@ constexpr int softest_main_stroke = 60;
 }  // namespace
 
 Interpreter::Interpreter(const InputConfig& input, Listener& listener) noexcept
-    : instrument_(input.instrument), bend_range_(input.bend_range), filter_(input.filter), listener_(listener) {}
+    : instrument_(input.instrument), listener_(listener), bend_range_(input.bend_range), filter_(input.filter) {}
 
 void Interpreter::take_over(const Interpreter& old) noexcept {
   bends_ = old.bends_;
@@ -45,15 +39,16 @@ void Interpreter::take_over(const Interpreter& old) noexcept {
 void Interpreter::hear(const MidiMessage& message) noexcept {
   constexpr int breath = 2, expression = 11;
   now_ = message.time;
-  bends_.hear(message);
   const auto note = message.note();
-  if (note && (instrument_ == Instrument::keys || !filter_.channels.admits(*note))) {
+  if (note && (!interprets() || !filter_.channels.admits(*note))) {
     if (!note->is_release()) listener_.on_struck(*note, now_);
     // It is shown, even where it is not heard.
-    listener_.on_meant(*note, now_);
-  } else if (instrument_ == Instrument::keys) {
-    return;
-  } else if (instrument_ == Instrument::drums) {
+    return listener_.on_meant(*note, now_);
+  }
+  // Also those of keys, since a reload may make them a guitar.
+  bends_.hear(message);
+  if (!interprets()) return;
+  if (instrument_ == Instrument::drums) {
     if (note && !note->is_release()) strike_drum(*note);
   } else if (note && note->is_release()) {
     release(*note);
@@ -94,15 +89,12 @@ void Interpreter::pluck(Note note) noexcept {
   // A tracker that sends no bends strikes each fret of a slide, and each swing of a wide vibrato.
   const bool may_slide = std::abs(key - string.key) == 1 && (string.glide || is_within(one_event, string.ended));
   // The bend may be left over from the note before, and about to be centred.
-  const bool is_doubtful = static_cast<float>(note.velocity) < ghostly * state_.level || may_slide || note.pitch != key;
+  const bool is_doubtful = may_slide || note.pitch != key || closes_early(note);
   const bool turns = may_slide && key == string.key_before && note.velocity == string.velocity &&
                      is_within(longest_swing, string.struck);
   string.turns = turns ? string.turns + 1 : 0;
-  begin(note, key,
-        string.turns >= 2                                      ? longest_swing
-        : static_cast<float>(note.velocity) < state_.level / 2 ? longest_ghost
-        : is_doubtful                                          ? longest_glitch
-                                                               : 0ms);
+  const Time wait = std::max(longest_ghost(note.velocity, state_.level), is_doubtful ? longest_glitch : 0ms);
+  begin(note, key, string.turns >= 2 ? longest_swing : wait);
 }
 
 void Interpreter::blow(Note note) noexcept {
@@ -236,7 +228,7 @@ void Interpreter::confirm(Held& held) noexcept {
 void Interpreter::accept(const Note& note, Pitch key) noexcept {
   // A pad is told as soon as it is struck.
   if (instrument_ != Instrument::drums)
-    listener_.on_struck({now_, key, note.velocity, note.channel, Sound::pitched}, now_);
+    listener_.on_struck({now_, key, note.velocity, note.channel, Sound::pitched}, note.time);
   sound(note, key);
 }
 
@@ -270,6 +262,7 @@ void Interpreter::silence(std::uint8_t channel, Pitch key) noexcept {
 
 void Interpreter::tell(Note note) noexcept {
   note.time = state_.told = std::max(note.time, state_.told);
+  if (!note.is_release()) state_.last_onset = note.time;
   note.sound = instrument_ == Instrument::drums ? Sound::drum : Sound::pitched;
   listener_.on_meant(note, now_);
 }
@@ -282,8 +275,21 @@ void Interpreter::find_deadline() noexcept {
 }
 
 bool Interpreter::cannot_wait(const Note& note) const noexcept {
-  const bool is_faint = instrument_ == Instrument::guitar && static_cast<float>(note.velocity) < faint * state_.level;
-  return !is_faint && listener_.is_awaited(note);
+  if (!listener_.is_awaited(note)) return false;
+  return instrument_ != Instrument::guitar ||
+         (static_cast<float>(note.velocity) >= faint * state_.level && !closes_early(note));
+}
+
+// However loud, it may be a ghost of the closing note. It can be heard out before that is due, so the cue is not late.
+bool Interpreter::closes_early(Note note) const noexcept {
+  // A player may be ahead by so much, or by a fifth of the gap.
+  constexpr Time rushed = 90ms;
+  const Time since = note.time - state_.last_onset;
+  note.time += 1s;
+  if (!listener_.is_awaited(note)) return false;
+  // A closing note is awaited from half-way through its gap.
+  note.time = state_.last_onset + (since + std::max<Time>(rushed, since / 4)) / 2;
+  return !listener_.is_awaited(note);
 }
 
 Interpreter::Held* Interpreter::held_of(std::uint8_t channel, Pitch key) noexcept {

@@ -12,15 +12,16 @@ namespace notecue {
 
 // Makes one source's messages into the notes that its player meant, as docs/instruments.md describes. A note that may
 // be a glitch is held until time has shown that it is none, and then told with the time at which it began. One that a
-// pattern awaits as its closing note is not held. It is told the time. Real-time safe; one thread at a time.
+// pattern awaits as its closing note is not held, if it is in time. It is told the time. Real-time safe; one thread at
+// a time.
 class Interpreter {
  public:
   class Listener {
    public:
     // A note or release, known at `now`. Among those of the channels that are heard, their own times never fall.
     virtual void on_meant(const Note& note, Time now) noexcept = 0;
-    // A key or pad as it came, at the time when it proved to be no glitch, and before its note is told. A flam's later
-    // stroke is one hit with what was struck `since`; for any other, that is its own time.
+    // A key or pad as it came, at the time when it proved to be no glitch, and before its note is told. Its hit
+    // began `since`, which is earlier if it was held, or is a flam's later stroke.
     virtual void on_struck(const Note& /*key*/, Time /*since*/) noexcept {}
     [[nodiscard]] virtual bool is_awaited(const Note& /*note*/) const noexcept { return false; }
 
@@ -32,8 +33,9 @@ class Interpreter {
 
   // Called on a fresh one: carries on where `old` is.
   void take_over(const Interpreter& old) noexcept;
-  // Every decision due before the message has been made. The notes of keys need not come here, as they are meant as
-  // they are.
+  // False for keys, whose notes are meant as they come.
+  [[nodiscard]] bool interprets() const noexcept { return instrument_ != Instrument::keys; }
+  // Every decision due before the message has been made.
   void hear(const MidiMessage& message) noexcept;
   [[nodiscard]] Time deadline() const noexcept { return state_.deadline; }
   // Makes the decisions due before `now`.
@@ -69,13 +71,14 @@ class Interpreter {
     std::uint8_t velocity = 0;
   };
   struct State {
+    Time deadline = never;
     std::array<Held, most_held> held{};
     std::array<Voice, 16> voices{};
     std::array<Drum, Pitch::count> drums{};
-    float level = 0;  // the velocity of the notes of late
-    Time told{};      // the time of the latest note told
+    float level = 0;    // the velocity of the notes of late
+    Time told{};        // the time of the latest note told
+    Time last_onset{};  // the same, without releases
     Time kit_played = Time::min();
-    Time deadline = never;
   };
 
   void pluck(Note note) noexcept;
@@ -96,18 +99,20 @@ class Interpreter {
   void tell(Note note) noexcept;
   void find_deadline() noexcept;
   [[nodiscard]] bool cannot_wait(const Note& note) const noexcept;
+  [[nodiscard]] bool closes_early(Note note) const noexcept;
   [[nodiscard]] Held* held_of(std::uint8_t channel, Pitch key) noexcept;
   [[nodiscard]] float bend_of(std::uint8_t channel) const noexcept;
   [[nodiscard]] Pitch bent(std::uint8_t channel, Pitch key) const noexcept;
   [[nodiscard]] bool is_within(Time span, Time then) const noexcept { return then >= now_ - span; }
 
+  // What a key's note touches comes first, to share a line of the cache.
   Instrument instrument_;
+  Listener& listener_;
+  Time now_{};
+  State state_;
   std::optional<float> bend_range_;
   NoteFilter filter_;
-  Listener& listener_;
   PitchBends bends_;
-  State state_;
-  Time now_{};
 };
 
 // All that an Interpreter makes of a recording, where no pattern awaits anything. Not for the note path.

@@ -7,7 +7,7 @@ namespace notecue {
 namespace {
 
 constexpr std::uint8_t data_entry = 6, data_entry_fine = 38, nrpn_low = 98, nrpn_high = 99, rpn_low = 100,
-                       rpn_high = 101, reset_controllers = 121;
+                       rpn_high = 101;
 constexpr std::uint8_t range_parameter = 0, zone_parameter = 6, no_parameter = 127;
 constexpr std::array managers{1, 16};
 
@@ -31,9 +31,10 @@ std::optional<float> PitchBends::announced_range(int channel) const noexcept {
 
 void PitchBends::hear_controller(int channel, int number, std::uint8_t value) noexcept {
   Channel& state = channels_[channel - 1];
+  const bool resets = number == MidiMessage::reset_controllers;
   if (number == rpn_high || number == rpn_low) state.parameter[rpn_high - number] = value;
-  if (number == nrpn_high || number == nrpn_low || number == reset_controllers) state.parameter = Channel().parameter;
-  if (number == reset_controllers) state.bend = centre;
+  if (number == nrpn_high || number == nrpn_low || resets) state.parameter = Channel().parameter;
+  if (resets) state.bend = centre;
   if (state.parameter[0] != 0) return;
   if (state.parameter[1] == zone_parameter && number == data_entry) set_zone(channel, std::min<int>(value, 15));
   if (state.parameter[1] != range_parameter) return;
