@@ -35,14 +35,19 @@ void Groups::settle(Time now) noexcept {
     Slot& slot = slots_[holding_[index]];
     const Script::Role& role = script_.roles[slot.match.pattern];
     const Time limit = slot.match.at + role.wait;
-    // Time once given is not taken back, since a rival drops out of sight for a moment when it slips.
     Time until = now;
-    for (auto rival = role.rivals.begin(); rival != role.rivals.end() && until <= now && now < limit; ++rival) {
-      until = host_.awaits(*rival, slot.match, now);
+    for (auto rival = role.rivals.begin(); rival != role.rivals.end() && now < limit; ++rival) {
+      const Wait wait = host_.awaits(*rival, slot.match, now);
+      // Time once given is not taken back, since a rival drops out of sight for a moment when it slips.
+      if (wait.until != never) slot.given = std::max(slot.given, wait.until);
+      until = std::max(until, wait.until);
+      if (wait.closing) slot.fermata = wait;
     }
-    if (until != never) slot.given = std::max(slot.given, until);
-    slot.due = std::min(limit, std::max(slot.given, until));
-    slot.due = std::max(slot.due, std::min(role.has_own_wait ? limit : never, host_.awaits_hold(slot.match)));
+    if (slot.fermata.closing) slot.fermata = host_.awaits(*slot.fermata.closing, now);
+    // A hold and a fermata have limits of their own, so only a `wait` that was asked for cuts them short.
+    const Time drawn_out = std::max(slot.fermata.until, host_.awaits_hold(slot.match));
+    slot.due =
+        std::max(std::min(limit, std::max(slot.given, until)), std::min(role.has_own_wait ? limit : never, drawn_out));
     if (slot.due > now) {
       ++index;
     } else {
@@ -64,7 +69,12 @@ void Groups::close(std::uint32_t group, Time now) noexcept {
 
 void Groups::take_over(const Groups& old, const Handover& handover) noexcept {
   for (std::size_t group = 0; group < slots_.size(); ++group) {
-    if (handover.groups[group] != no_index) slots_[group].taken_until = old.slots_[handover.groups[group]].taken_until;
+    if (handover.groups[group] == no_index) continue;
+    const Slot& before = old.slots_[handover.groups[group]];
+    slots_[group].taken_until = before.taken_until;
+    if (!before.fermata.closing) continue;
+    const PatternId rival = Handover::heir(handover.patterns, before.fermata.closing->pattern);
+    if (rival != no_pattern) slots_[group].fermata.closing = Closing{rival, before.fermata.closing->note};
   }
 }
 
@@ -99,6 +109,7 @@ void Groups::let_through(std::uint32_t group, Time now) noexcept {
 // The notes stay valid until the group next holds a match.
 Match Groups::release(std::uint32_t group) noexcept {
   std::erase(holding_, group);
+  slots_[group].fermata = {Time::min()};
   return std::exchange(slots_[group].match, {});
 }
 

@@ -8,13 +8,25 @@ namespace notecue {
 // group is under way over the same notes. Constructing allocates; every other call is real-time safe.
 class Groups {
  public:
+  // All that a playing of a rival still lacks. The note's time is when it is overdue.
+  struct Closing {
+    PatternId pattern = 0;
+    Note note;
+  };
+  struct Wait {
+    Time until{};
+    std::optional<Closing> closing{};  // if a silence after that would be a fermata
+  };
+
   class Host {
    public:
     virtual void on_won(const Match& match) noexcept = 0;
     virtual void on_lost(const Match& match) noexcept = 0;
     // Until when `rival` may still complete over `held`: no later than `now` if it will not, `never` if
     // that is not yet known.
-    virtual Time awaits(const Script::Rival& rival, const Match& held, Time now) noexcept = 0;
+    virtual Wait awaits(const Script::Rival& rival, const Match& held, Time now) noexcept = 0;
+    // The same for a rival that has come so far.
+    virtual Wait awaits(const Closing& closing, Time now) noexcept = 0;
     // When a better match over the same notes will have been held for long enough; Time::min() if there is none.
     virtual Time awaits_hold(const Match& held) noexcept = 0;
 
@@ -46,6 +58,7 @@ class Groups {
     Time due = never;
     Time given = never;              // the latest time that a rival has asked for
     Time taken_until = Time::min();  // the end of the last match let through
+    Wait fermata{Time::min()};
   };
 
   void hold(std::uint32_t group, const Match& match) noexcept;

@@ -3,13 +3,18 @@
 
 namespace notecue {
 
-void Rules::play(const std::string& source, std::uint32_t cue, const MidiMessage& message,
+void Rules::play(const std::string& source, std::uint32_t cue, const MidiMessage& message, PlayedIn played_in,
                  const Moment& moment) noexcept {
   Trigger trigger = trigger_of(source, *script_.cues[cue].plain, moment.time);
   trigger.id = message.first;
   trigger.channel = message.channel();
   if (!message.has_one_data_byte()) trigger.velocity = message.second;
-  fire_cues(trigger, {{&cue, 1}, show_state_.scene, moment, show_state_.all_muted});
+  if (played_in.is_overtaken) trigger.scene = script_.scenes[played_in.scene].name;
+  fire_cues(trigger, {.cues = {&cue, 1},
+                      .scene = played_in.scene,
+                      .moment = moment,
+                      .is_muted = show_state_.all_muted,
+                      .is_overtaken = played_in.is_overtaken});
 }
 
 void Rules::begin(const Moment& moment) noexcept {

@@ -9,6 +9,7 @@ void Rules::take_over(const Rules& old, const Handover& handover, Time at) noexc
   const ShowState& before = old.show_state_;
   revision_ = old.revision_ + 1;
   show_state_.take_over(before, handover);
+  just_played_ = Handover::heir(handover.cues, old.just_played_);
   for (ScoreId score = 0; old.latest_position_ && score < script_.scores.size(); ++score) {
     if (handover.scores[score] == old.latest_position_->piece)
       latest_position_.emplace(*old.latest_position_).piece = score;
@@ -19,9 +20,10 @@ void Rules::take_over(const Rules& old, const Handover& handover, Time at) noexc
     show_state_.lacks_scene = kept == script_.scenes.size() && before.scene != 0;
   }
   take_over_playhead(before, handover, show_state_.scene == kept);
-  if (show_state_.scene == kept) return;
-  sink_.on_event(SceneEvent{control_source, script_.scene_name(show_state_.scene), old.script_.scene_name(before.scene),
-                            "reload", at});
+  const std::string* name = script_.scene_name(show_state_.scene);
+  const std::string* previous = old.script_.scene_name(before.scene);
+  if (name != nullptr && (previous == nullptr || *name != *previous))
+    sink_.on_event(SceneEvent{control_source, name, previous, "reload", at});
 }
 
 // If an edit has taken its cue away, the one before it stands in until that is back.
@@ -43,20 +45,28 @@ void Rules::move_playhead(std::uint32_t cue) noexcept {
   show_state_.playhead = cue;
 }
 
-const char* Rules::objection(PatternId pattern, SceneId played_in) const noexcept {
+const char* Rules::objection(PatternId pattern, PlayedIn played_in) const noexcept {
   const std::vector<SceneId>& scenes = script_.roles[pattern].scenes;
-  if (!covers(scenes, show_state_.scene) || !covers(scenes, played_in)) return "unarmed";
+  if (!covers(scenes, played_in.scene) || !(played_in.is_overtaken || covers(scenes, show_state_.scene)))
+    return "unarmed";
   return show_state_.muted[pattern] != 0 ? "muted" : nullptr;
 }
 
-void Rules::play(const std::string& source, const Match& match, SceneId played_in, const Moment& moment) noexcept {
+void Rules::play(const std::string& source, const Match& match, PlayedIn played_in, const Moment& moment,
+                 std::span<const Time> by_hand) noexcept {
   const Script::Role& role = script_.roles[match.pattern];
   if (const char* reason = role.gate == no_index ? nullptr : try_gate(role.gate, moment)) {
     return skip(source, match, reason);
   }
-  const Trigger trigger = trigger_of(source, match);
+  Trigger trigger = trigger_of(source, match);
+  if (played_in.is_overtaken) trigger.scene = script_.scenes[played_in.scene].name;
   sink_.on_event(MatchEvent{trigger, match});
-  fire_cues(trigger, {.cues = role.cues, .scene = played_in, .moment = moment, .match = match});
+  fire_cues(trigger, {.cues = role.cues,
+                      .scene = played_in.scene,
+                      .moment = moment,
+                      .match = match,
+                      .by_hand = by_hand,
+                      .is_overtaken = played_in.is_overtaken});
 }
 
 void Rules::skip(const std::string& source, const Match& match, const char* reason) noexcept {
@@ -94,8 +104,16 @@ void Rules::settle() noexcept {
   }
 }
 
+std::uint32_t Rules::take_belated_go(Time now) noexcept {
+  const std::uint32_t cue = std::exchange(just_played_, no_index);
+  if (cue == no_index || show_state_.goes_by_score(script_)) return no_index;
+  const std::optional<Moment>& fired = show_state_.gates[cue].fired;
+  return fired && now - fired->monotonic < reaction_time ? cue : no_index;
+}
+
 void Rules::obey(const Command& command, const Moment& moment) noexcept {
   ++revision_;
+  just_played_ = no_index;
   switch (command.verb) {
     case Verb::fire:
       return command.cue != no_index ? fire_cue_by_hand(command, moment) : fire_by_hand(command.pattern, moment);
@@ -154,8 +172,11 @@ void Rules::fire_cues(const Trigger& trigger, const Conditions& conditions) noex
     const char* reason = try_cue(index, trigger.cause, conditions);
     if (reason == nullptr) {
       sink_.on_event(CueEvent{trigger, index, &cue.name});
-      if (show_state_.is_of_scene(script_, index)) move_playhead(index);
-      if (cue.go_to != no_scene) turn_ = {cue.go_to, trigger.source, conditions.moment};
+      if (show_state_.is_of_scene(script_, index)) {
+        move_playhead(index);
+        if (trigger.cause != Cause::command) just_played_ = index;
+      }
+      if (cue.go_to != no_scene && !conditions.is_overtaken) turn_ = {cue.go_to, trigger.source, conditions.moment};
     } else if (script_.tells_skips && trigger.cause != Cause::command) {
       sink_.on_event(SkipEvent{trigger, &cue.name, reason, conditions.match});
     }
@@ -164,7 +185,8 @@ void Rules::fire_cues(const Trigger& trigger, const Conditions& conditions) noex
 
 const char* Rules::try_cue(std::uint32_t cue, Cause cause, const Conditions& conditions) noexcept {
   if (cause != Cause::command && show_state_.cues[cue].muted.value_or(conditions.is_muted)) return "muted";
-  const bool is_of_present_scene = covers(script_.cues[cue].scenes, show_state_.scene);
+  if (!conditions.by_hand.empty() && conditions.match.start() <= conditions.by_hand[cue]) return "cancelled";
+  const bool is_of_present_scene = conditions.is_overtaken || covers(script_.cues[cue].scenes, show_state_.scene);
   const bool is_of_its_scene = covers(script_.cues[cue].scenes, conditions.scene);
   if (cause != Cause::command)
     return is_of_present_scene && is_of_its_scene ? try_gate(cue, conditions.moment) : "scene";

@@ -5,10 +5,21 @@
 
 namespace notecue {
 
+// The scene that a trigger's last note came in.
+struct PlayedIn {
+  SceneId scene = 0;
+  // The scene changed while an instrument held that note back. It is judged as if it had been heard at once: by that
+  // scene alone, and with any `goto` undone by the change.
+  bool is_overtaken = false;
+};
+
 // Decides which triggers count and which cues they fire, for all of a show's inputs. It never reads a clock.
 // Constructing allocates; every other call is real-time safe. One thread at a time.
 class Rules {
  public:
+  // For so long after the music has fired a cue, an operator's hand may still be on its way.
+  static constexpr Time reaction_time = std::chrono::milliseconds(500);
+
   Rules(const Script& script, EventSink& sink) : script_(script), sink_(sink), show_state_(script) {}
 
   [[nodiscard]] const Script& script() const noexcept { return script_; }
@@ -16,19 +27,22 @@ class Rules {
   // Grows whenever something that a restart would resume has changed.
   [[nodiscard]] std::uint64_t revision() const noexcept { return revision_; }
   void resume(const ShowState& show_state) noexcept { show_state_ = show_state; }
+  void resume(std::uint32_t gate, const ShowState::GateState& state) noexcept { show_state_.gates[gate] = state; }
   // What `old` does not know stays as resume() had it. If the scene is no more, the show goes to its first.
   void take_over(const Rules& old, const Handover& handover, Time at) noexcept;
 
-  // Why a match of the pattern would not count, or null. It must be armed now, and in `played_in`, the scene that its
-  // last note came in.
-  [[nodiscard]] const char* objection(PatternId pattern, SceneId played_in) const noexcept;
+  // Why a match of the pattern would not count, or null. It must be armed now, and where it was played.
+  [[nodiscard]] const char* objection(PatternId pattern, PlayedIn played_in) const noexcept;
   // A match to which there is no objection. A `goto` waits for settle(), so that one note is judged by one scene.
-  void play(const std::string& source, const Match& match, SceneId played_in, const Moment& moment) noexcept;
+  // `by_hand` has for each cue the time until which playings began that an operator has fired it for.
+  void play(const std::string& source, const Match& match, PlayedIn played_in, const Moment& moment,
+            std::span<const Time> by_hand) noexcept;
   void skip(const std::string& source, const Match& match, const char* reason) noexcept;
   // Its closing notes sounded only for so long.
   void skip(const std::string& source, const Match& match, Time held) noexcept;
   // The message is the one that this cue's plain trigger waits for.
-  void play(const std::string& source, std::uint32_t cue, const MidiMessage& message, const Moment& moment) noexcept;
+  void play(const std::string& source, std::uint32_t cue, const MidiMessage& message, PlayedIn played_in,
+            const Moment& moment) noexcept;
   // The show starts afresh, in the scene that it is in.
   void begin(const Moment& moment) noexcept;
   // A piece has been named, or has ended.
@@ -52,6 +66,9 @@ class Rules {
   // The position that firing a cue in a score stands for: the command's own, or else that of the nearest pass.
   [[nodiscard]] double position_meant(const Command& fire) const noexcept;
 
+  // The cue that a `go` at this monotonic time was meant for, if the music has just fired it; else no_index. Only
+  // the first is.
+  [[nodiscard]] std::uint32_t take_belated_go(Time now) noexcept;
   // `go` is for the caller to turn into `fire`, since only a follower knows the next cue.
   void obey(const Command& command, const Moment& moment) noexcept;
   void change_scene(SceneId scene, const char* cause, std::string_view source, const Moment& moment) noexcept;
@@ -70,8 +87,10 @@ class Rules {
     std::span<const std::uint32_t> cues;  // that wait for it
     SceneId scene = 0;                    // that it belongs to, which may not be the present one
     Moment moment;
-    bool is_muted = false;  // its score is, or all pieces are
-    Match match{};          // if that is its cause
+    bool is_muted = false;            // its score is, or all pieces are
+    Match match{};                    // if that is its cause
+    std::span<const Time> by_hand{};  // likewise
+    bool is_overtaken = false;
   };
 
   void take_over_playhead(const ShowState& before, const Handover& handover, bool is_same_scene) noexcept;
@@ -103,6 +122,7 @@ class Rules {
   EventSink& sink_;
   ShowState show_state_;
   Turn turn_;
+  std::uint32_t just_played_ = no_index;  // the latest of the cues that `go` steps through, if no command came since
   std::optional<scores::Position> latest_position_;
   std::uint64_t revision_ = 0;
 };

@@ -19,14 +19,16 @@ std::uint32_t index_of(const Items& items, const Key& key, KeyOf key_of) {
   return found == items.end() ? no_index : found - items.begin();
 }
 
-template <class Item>
-std::vector<std::uint32_t> old_indices(const std::vector<Item>& old, const std::vector<Item>& fresh) {
-  std::unordered_map<std::string_view, std::uint32_t> by_name;
-  for (const Item& item : old) by_name.emplace(item.name, &item - old.data());
-  std::vector<std::uint32_t> indices;
-  indices.reserve(fresh.size());
-  for (const Item& item : fresh) indices.push_back(by_name.try_emplace(item.name, no_index).first->second);
-  return indices;
+// See Rival::nearly_whole. The shorter pattern ends with note `last`. If it ends just before the closing note, a
+// silence there is how it is played, and so no fermata.
+std::optional<int> nearly_whole(const Pattern& longer, std::size_t last) {
+  const std::vector<PatternNote>& notes = longer.notes;
+  std::optional<int> count;
+  for (std::size_t index = last + 1; !longer.is_progression() && notes[index - 1].onset < notes.back().onset; ++index) {
+    const PatternNote& note = notes[index];
+    if (note.onset > notes[index - 1].onset && note.onset < notes.back().onset && !note.is_optional) count = index + 1;
+  }
+  return count;
 }
 
 void find_rivals(const Show& show, const Script::Group& group, PatternId id, Script::Role& role) {
@@ -38,8 +40,9 @@ void find_rivals(const Show& show, const Script::Group& group, PatternId id, Scr
     const auto place = place_within(pattern, longer);
     // A pattern can also be heard in one that begins only nearly like it, but only progress can show that.
     if (!place && (!longer.options.model->tells_progress || group.members.size() > most_rivals)) continue;
-    role.rivals.push_back({other, place.has_value()});
-    const auto remaining = std::span(longer.notes).subspan(place.value_or(0) + pattern.notes.size() - 1);
+    const std::size_t last = place.value_or(0) + pattern.notes.size() - 1;
+    role.rivals.push_back({other, place.has_value(), nearly_whole(longer, last)});
+    const auto remaining = std::span(longer.notes).subspan(last);
     const bool pauses = std::ranges::any_of(remaining.subspan(1), &PatternNote::after_pause);
     rest =
         std::max(rest, remaining.back().onset - remaining.front().onset + (pauses ? longer.options.max_pause : Time{}));
@@ -73,6 +76,7 @@ Script::Script(const Show& show, CompileOptions options)
     cues.push_back({cue.name, cue.scenes, cue.go_to, cue.on.empty() ? no_pattern : cue.on[0],
                     cue.pieces.empty() ? "" : cue.pieces[0]});
     cues.back().patterns = cue.on;
+    cues.back().sends = cue.sends;
     gates.push_back({"cue " + cue.name, cue.gate});
   }
   for (const Cue& cue : cues) cues_by_name_.emplace(cue.name, &cue - cues.data());
@@ -223,9 +227,16 @@ std::optional<Command> Script::command(Verb verb, std::string_view name) const {
 }
 
 std::optional<Command> Script::command(std::string_view text) const {
-  const std::size_t space = text.find(' ');
-  const auto verb = verb_named(text.substr(0, space));
-  return verb ? command(*verb, space == std::string_view::npos ? "" : text.substr(space + 1)) : std::nullopt;
+  const std::string_view word = text.substr(0, text.find(' '));
+  const std::string_view name = text.substr(std::min(text.size(), word.size() + 1));
+  const std::string_view kind = word.substr(std::min(word.size(), word.find('-')));
+  const auto verb = verb_named(word.substr(0, word.size() - kind.size()));
+  if (!verb || kind.empty()) return verb ? command(*verb, name) : std::nullopt;
+  const bool mutes = verb == Verb::mute || verb == Verb::unmute;
+  Command found{*verb};
+  if (kind == "-cue" && (mutes || verb == Verb::fire)) found.cue = cue_named(name);
+  if (kind == "-score" && mutes) found.score = score_named(name);
+  return found.names_nothing() ? std::nullopt : std::optional(found);
 }
 
 const std::string* Script::name_in(const Command& command) const noexcept {
@@ -234,32 +245,12 @@ const std::string* Script::name_in(const Command& command) const noexcept {
   return command.score != no_score ? &scores[command.score].name : nullptr;
 }
 
-Handover::Handover(const Script& old, const Script& fresh)
-    : scores(old_indices(old.scores, fresh.scores)),
-      cues(old_indices(old.cues, fresh.cues)),
-      gates(old_indices(old.gates, fresh.gates)),
-      groups(old_indices(old.groups, fresh.groups)),
-      scenes(old_indices(old.scenes, fresh.scenes)) {
-  static_assert(no_pattern == no_index && no_score == no_index);
-  for (const Script::Role& role : fresh.roles) {
-    const PatternId before = patterns.emplace_back(old.pattern_named(role.pattern->name));
-    edited.push_back(before != no_pattern && (*old.roles[before].pattern != *role.pattern ||
-                                              old.parts[old.roles[before].part].tie != fresh.parts[role.part].tie));
-  }
-  for (const Script::Part& part : fresh.parts) {
-    const std::uint32_t before = parts.emplace_back(index_of(old.parts, part.tie, &Script::Part::tie));
-    new_ids.push_back(before == no_index ? std::vector<PatternId>() : part.set->ids_of(*old.parts[before].set));
-  }
-  // An input is its port, whatever it is called. Of several on one port, each prefers its own name.
-  inputs.assign(fresh.inputs.size(), no_index);
-  for (const bool by_name : {true, false}) {
-    for (std::size_t index = 0; index < inputs.size(); ++index) {
-      for (std::uint32_t before = 0; inputs[index] == no_index && before < old.inputs.size(); ++before) {
-        if (old.inputs[before].source != fresh.inputs[index].source || std::ranges::count(inputs, before) > 0) continue;
-        if (!by_name || old.inputs[before].name == fresh.inputs[index].name) inputs[index] = before;
-      }
-    }
-  }
+const char* Script::kind_in(const Command& command) const noexcept {
+  const std::string* name = name_in(command);
+  if (name == nullptr || command.pattern != no_pattern || command.verb == Verb::locate) return "";
+  const bool is_a_patterns = pattern_named(*name) != no_pattern;
+  if (command.cue != no_index) return is_a_patterns ? "-cue" : "";
+  return is_a_patterns || cue_named(*name) != no_index ? "-score" : "";
 }
 
 }  // namespace notecue

@@ -31,6 +31,8 @@ struct Script {
   struct Rival {
     PatternId pattern = 0;
     bool contains = false;  // it has the shorter one's very notes, and goes on
+    // A playing with so many notes behind it has left the shorter one behind, and lacks only its closing note.
+    std::optional<int> nearly_whole{};
   };
   // What a pattern does in the show.
   struct Role {
@@ -56,6 +58,7 @@ struct Script {
     std::size_t mark = 0;               // among that score's in the set list
     std::vector<PatternId> patterns{};  // all that it is on
     std::optional<PlainTrigger> plain{};
+    std::vector<SendConfig> sends{};  // to know it by when it is renamed
 
     // It is one of those that `go` steps through in the show's order. That on a scene's start comes by itself.
     [[nodiscard]] bool is_listed() const noexcept {
@@ -98,10 +101,12 @@ struct Script {
   // Nothing if the name is unknown, or is empty where one is needed. A pattern goes before a cue of the same name, and
   // that before a score. For `locate` the name is a position and a score, as in "64.5 ballade".
   [[nodiscard]] std::optional<Command> command(Verb verb, std::string_view name) const;
-  // From text such as "scene act 2" or "mute".
+  // From text such as "scene act 2", "mute" or "fire-cue x".
   [[nodiscard]] std::optional<Command> command(std::string_view text) const;
   // The pattern, cue or score that it is about, or null.
   [[nodiscard]] const std::string* name_in(const Command& command) const noexcept;
+  // What its verb must end in as text, where the name alone would mean another thing: "-cue", "-score" or nothing.
+  [[nodiscard]] const char* kind_in(const Command& command) const noexcept;
 
   std::vector<InputConfig> inputs;
   std::vector<Part> parts;  // the first is tied to nothing, and may be empty
@@ -136,13 +141,16 @@ struct Script {
 };
 
 // How a script's things were numbered in the one before a reload; no_index for those that are new. They are known by
-// name, and parts by their tie.
+// name, and parts by their tie. Where one name goes and another comes for the same thing, it has been renamed.
 struct Handover {
   Handover(const Script& old, const Script& fresh);
 
+  // The other way round: what a thing's index in one of the lists below has become, or no_index if it has gone.
+  static std::uint32_t heir(std::span<const std::uint32_t> indices, std::uint32_t before) noexcept;
+
   std::vector<std::uint32_t> patterns, scores, cues, gates, groups, scenes, parts, inputs;
   std::vector<std::vector<PatternId>> new_ids;  // for each part, as Stream::take_over wants them
-  std::vector<bool> edited;  // for each pattern: it has its name from before, but other notes, options or ties
+  std::vector<bool> edited;  // for each pattern: it was there before, but with another name, notes, options or ties
 };
 
 }  // namespace notecue

@@ -47,7 +47,10 @@ struct Engine::Track final : Lane::Observer {
 };
 
 Engine::Engine(std::shared_ptr<const Script> script, std::span<Feed* const> feeds, EngineSink& sink, Reports& reports)
-    : script_(std::move(script)), sink_(sink), rules_(*script_, *this) {
+    : script_(std::move(script)),
+      sink_(sink),
+      rules_(*script_, *this),
+      traced_gates_(script_->is_recorded ? script_->gates.size() : 0) {
   for (const InputConfig& input : script_->inputs) {
     tracks_.push_back(std::make_unique<Track>(*this, input, *feeds[tracks_.size()], reports));
   }
@@ -66,10 +69,10 @@ void Engine::start(const ShowState& show_state) noexcept {
 void Engine::begin(Time now) noexcept {
   if (!script_->has_cues_on(PlainTrigger::Kind::enter)) return;
   // To a scan of the take, a fresh start is a reset.
-  trace(Verb::reset, nullptr);
+  trace({Verb::reset});
   rules_.begin({nullptr, Time::zero(), now});
   first_turn_ = nullptr;
-  notice_scene(nullptr);
+  notice_changes(nullptr);
 }
 
 void Engine::take_over(const Engine& old, const Handover& handover, Time now) noexcept {
@@ -113,6 +116,10 @@ std::optional<Command> Engine::obey(const Command& command, Time now) noexcept {
   for (const auto& track : tracks_) {
     if (track->drained) track->lane.reach(track->feed.clock(now));
   }
+  if (command.verb == Verb::go && command.names_nothing()) {
+    if (const std::uint32_t cue = rules_.take_belated_go(now); cue != no_index)
+      return Command{.verb = Verb::go, .cue = cue};
+  }
   const std::optional<Command> done = command.verb == Verb::go ? next_cue(command.score) : command;
   if (!done || (done->verb == Verb::locate && !rules_.is_armed(done->score))) return std::nullopt;
   const bool is_another = done->cue != command.cue || (command.position && done->position != command.position);
@@ -122,12 +129,12 @@ std::optional<Command> Engine::obey(const Command& command, Time now) noexcept {
     track->lane.on_command(*done);
     track->progress.mark_changed();
   }
-  if (done->verb != Verb::scene) trace(done->verb, script_->name_in(*done), done->position.value_or(0));
+  if (done->verb != Verb::scene) trace(*done);
   rules_.obey(*done, {nullptr, show_time(now), now});
   clocks_.on_command(*done, now);
   // A scan that obeys the same command takes the same turns.
   if (done->verb != Verb::scene) first_turn_ = nullptr;
-  notice_scene(nullptr);
+  notice_changes(nullptr);
   return done;
 }
 
@@ -193,7 +200,7 @@ Time Engine::decide(Track& track, Time now) noexcept {
   if (const auto moved = track.instrument != Instrument::keys ? std::exchange(moved_, std::nullopt) : std::nullopt)
     clocks_.hear(*moved, track.feed, now);
   const bool pieces_are_done = tend_pieces(track, now);
-  notice_scene(&track);
+  notice_changes(&track);
   const std::uint64_t overloads = track.lane.overloads();
   track.overloads->add(overloads - std::exchange(track.overloads_counted, overloads));
   if (!track.drained) return now;
@@ -221,14 +228,15 @@ void Engine::catch_up(Time now) noexcept {
 void Engine::hear(Track& track, MidiMessage message) noexcept {
   // Nor is it recorded, or a scan of the take would obey it.
   if (message.is_from_stranger && track.lane.is_switch(message)) return track.refused->add();
-  const Time arrival = track.feed.monotonic(message.time);
+  const Time stamp = message.time;
   matched_ = false;
   message.time = track.lane.hear(message);
-  if (const auto note = message.note(); note && !note->is_release()) sink_.on_answered(arrival, matched_);
+  if (const auto note = message.note(); note && !note->is_release())
+    sink_.on_answered(track.feed.monotonic(stamp), matched_);
   if (const auto moved = std::exchange(moved_, std::nullopt)) clocks_.hear(*moved, track.feed, track.now);
   if (message.is_control() && !message.is_from_stranger) sink_.on_control({&track.name, message});
   if (script_->is_recorded) sink_.on_trace({&track.name, message});
-  notice_scene(&track);
+  notice_changes(&track);
 }
 
 bool Engine::tend_pieces(Track& track, Time now) noexcept {
@@ -244,11 +252,21 @@ bool Engine::tend_pieces(Track& track, Time now) noexcept {
 
 Time Engine::show_time(Time now) const noexcept { return tracks_.empty() ? Time{} : tracks_[0]->feed.clock(now); }
 
-void Engine::trace(Verb verb, const std::string* name, double position) noexcept {
+void Engine::trace(const Command& command) noexcept {
   if (!script_->is_recorded) return;
-  const bool fires = verb == Verb::reset && script_->has_cues_on(PlainTrigger::Kind::enter);
-  for (const auto& track : tracks_)
-    sink_.on_trace({&track->name, {track->lane.now()}, verb, name, false, position, fires});
+  const std::string* name =
+      command.verb == Verb::scene ? script_->scene_name(command.scene) : script_->name_in(command);
+  const bool fires = command.verb == Verb::reset && script_->has_cues_on(PlainTrigger::Kind::enter);
+  for (const auto& track : tracks_) {
+    sink_.on_trace({&track->name,
+                    {track->lane.now()},
+                    command.verb,
+                    name,
+                    false,
+                    command.position.value_or(0),
+                    fires,
+                    script_->kind_in(command)});
+  }
 }
 
 void Engine::trace_scene(const std::string* scene, const Track* cause) noexcept {
@@ -262,22 +280,47 @@ void Engine::trace_state() noexcept {
   const ShowState& show_state = rules_.show_state();
   scene_ = show_state.scene;
   first_turn_ = nullptr;
-  if (!script_->scenes.empty()) trace(Verb::scene, script_->scene_name(scene_));
-  trace(show_state.all_muted ? Verb::mute : Verb::unmute, nullptr);
+  if (!script_->scenes.empty()) trace({.verb = Verb::scene, .scene = scene_});
+  const auto verb_for = [](bool muted) { return muted ? Verb::mute : Verb::unmute; };
+  trace({verb_for(show_state.all_muted)});
   for (PatternId id = 0; id < show_state.muted.size(); ++id) {
     const bool muted = show_state.muted[id] != 0;
     if (muted != show_state.all_muted || (show_state.muted[id] & ShowState::by_name) != 0)
-      trace(muted ? Verb::mute : Verb::unmute, &script_->name_of(id));
+      trace({.verb = verb_for(muted), .pattern = id});
   }
   for (ScoreId id = 0; id < show_state.scores.size(); ++id) {
     const bool muted = show_state.scores[id].muted;
     if (muted != show_state.all_muted || show_state.scores[id].muted_by_name)
-      trace(muted ? Verb::mute : Verb::unmute, &script_->scores[id].name);
+      trace({.verb = verb_for(muted), .score = id});
   }
-  for (std::size_t cue = 0; cue < show_state.cues.size(); ++cue) {
-    if (const auto muted = show_state.cues[cue].muted)
-      trace(*muted ? Verb::mute : Verb::unmute, &script_->cues[cue].name);
+  for (std::uint32_t cue = 0; cue < show_state.cues.size(); ++cue) {
+    if (const auto muted = show_state.cues[cue].muted) trace({.verb = verb_for(*muted), .cue = cue});
   }
+  trace_gates(nullptr, false);
+}
+
+void Engine::trace_gates(const Track* cause, bool by_command) noexcept {
+  traced_revision_ = rules_.revision();
+  for (std::size_t gate = 0; gate < traced_gates_.size(); ++gate) {
+    ShowState::GateState state = rules_.show_state().gates[gate];
+    if (script_->gates[gate].gate.cooldown == Time::zero()) state.fired.reset();
+    if (std::exchange(traced_gates_[gate], state) == state) continue;
+    const std::optional<Moment> fired = state.fired;
+    for (const auto& track : tracks_) {
+      const Feed& feed = track->feed;
+      if (fired) state.fired = Moment{.time = fired->clock == &feed ? fired->time : feed.clock(fired->monotonic)};
+      sink_.on_trace({.source = &track->name,
+                      .message = {track->lane.now()},
+                      .name = &script_->gates[gate].name,
+                      .follows = by_command || track.get() == cause,
+                      .gate = state});
+    }
+  }
+}
+
+void Engine::notice_changes(const Track* cause) noexcept {
+  notice_scene(cause);
+  if (traced_revision_ != rules_.revision()) trace_gates(cause, cause == nullptr);
 }
 
 void Engine::notice_scene(const Track* cause) noexcept {

@@ -13,7 +13,7 @@ namespace notecue {
 class PieceFeed;
 
 // What an input's recording needs for a scan to go the way that the show went: a message with the time that it counted
-// as, or a command at that time. The pointers are into the Script.
+// as, or a command or the state of a gate at that time. The pointers are into the Script.
 struct Trace {
   const std::string* source = nullptr;
   MidiMessage message;
@@ -21,7 +21,9 @@ struct Trace {
   const std::string* name = nullptr;  // that the verb is about
   bool follows = false;               // from this input's own messages, so a scan needs no telling
   double position = 0;                // to locate at
-  bool fires = false;  // it may fire cues on a scene's start, and so is worth a file though no note has come
+  bool fires = false;     // it may fire cues on a scene's start, and so is worth a file though no note has come
+  const char* kind = "";  // see Script::kind_in
+  std::optional<ShowState::GateState> gate{};  // of the one with that name, on the input's clock
 };
 
 // A key struck or let go, with the time that it counted as.
@@ -81,7 +83,8 @@ class Engine final : EventSink {
   // which is `now` if some are still queued.
   Time step(Time now) noexcept;
   // Catches up first, so that the command comes after the notes before it. A step must follow. Returns what was
-  // done: for `go` the firing of a cue. Nothing if no cue is left for that, or if a score to locate in is not armed.
+  // done: for `go` the firing of a cue, or else a `go` with the cue that the music has just fired in its place. Nothing
+  // if no cue is left for that, or if a score to locate in is not armed.
   std::optional<Command> obey(const Command& command, Time now) noexcept;
   // Likewise, and hears the note, whose time is monotonic, as if it came from that input.
   void play(std::size_t input, Note note, Time now) noexcept;
@@ -107,10 +110,14 @@ class Engine final : EventSink {
   // Acts on the pieces that have been named. True if no more can come without another note.
   bool tend_pieces(Track& track, Time now) noexcept;
   [[nodiscard]] Time show_time(Time now) const noexcept;
-  void trace(Verb verb, const std::string* name, double position = 0) noexcept;
+  void trace(const Command& command) noexcept;
   [[nodiscard]] std::optional<Command> next_cue_in(ScoreId score) const noexcept;
   void trace_scene(const std::string* scene, const Track* cause) noexcept;
   void trace_state() noexcept;
+  // Those that have changed. A scan finds so by itself in the take of the `cause`, or with `by_command` in all.
+  void trace_gates(const Track* cause, bool by_command) noexcept;
+  // After a message or decision of that input; for null, after a command.
+  void notice_changes(const Track* cause) noexcept;
   void notice_scene(const Track* cause) noexcept;
 
   std::shared_ptr<const Script> script_;
@@ -120,7 +127,9 @@ class Engine final : EventSink {
   std::optional<scores::Position> moved_;  // by the note being heard; its cues go before the clocks
   std::vector<std::unique_ptr<Track>> tracks_;
   SceneId scene_ = 0;
-  const std::string* first_turn_ = nullptr;  // the first scene that it has gone to since notice_scene()
+  const std::string* first_turn_ = nullptr;         // the first scene that it has gone to since notice_scene()
+  std::vector<ShowState::GateState> traced_gates_;  // empty unless the show is recorded
+  std::uint64_t traced_revision_ = 0;
   bool matched_ = false;
 };
 

@@ -6,7 +6,6 @@ EventQueue::EventQueue(Reports& reports) : lost_(reports.counter("events", "engi
 
 void EventQueue::push(ShowEvent event) noexcept {
   Match* match = match_in(event);
-
   const auto notes = match != nullptr ? match->notes : std::span<const Note>();
   // Positions are many, and the next one makes up for one that is lost. So they leave room for the cues.
   const std::size_t spared = std::holds_alternative<PositionEvent>(event) ? capacity / 4 : 0;

@@ -8,6 +8,9 @@
 namespace notecue {
 namespace {
 
+// A playing that has just ended is no longer under way, but its stream may make up its mind for so long.
+constexpr Time deliberation = std::chrono::milliseconds(500);
+
 // By when a playing of `longer` that has `held` in it is over, if its model says.
 Time latest_end(const Pattern& longer, const Match& held) noexcept {
   const auto& notes = longer.notes;
@@ -68,9 +71,9 @@ Lane::Lane(Rules& rules, const std::string& source, const InputConfig& input, co
       triggers_(rules, source, input),
       cancelled_(script_.roles.size(), Time::min()),
       decided_(cancelled_),
+      by_hand_(script_.cues.size(), Time::min()),
       observer_(observer),
       interpreter_(std::make_unique<Interpreter>(input, static_cast<Interpreter::Listener&>(*this))),
-      is_keys_(input.instrument == Instrument::keys),
       scene_(rules.show_state().scene),
       earlier_scene_(scene_) {
   switches_.channels = switches_.channels.value_or(input.filter.channels.usual());
@@ -84,7 +87,7 @@ Lane::~Lane() = default;
 
 void Lane::foresee(std::span<const Note> notes) {
   for (const auto& matcher : matchers_) {
-    if (matcher && is_keys_) matcher->stream.foresee(notes);
+    if (matcher && !interpreter_->interprets()) matcher->stream.foresee(notes);
   }
 }
 
@@ -106,7 +109,9 @@ void Lane::take_over(const Lane& old, const Handover& handover) noexcept {
     // To its stream an edited pattern is a new one, which would hear the last playing a second time.
     cancelled_[id] = std::max(old.cancelled_[before], handover.edited[id] ? decided_[id] : Time::min());
   }
-  pedals_down_ = old.pedals_down_;
+  for (std::size_t cue = 0; cue < by_hand_.size(); ++cue) {
+    if (handover.cues[cue] != no_index) by_hand_[cue] = old.by_hand_[handover.cues[cue]];
+  }
   interpreter_->take_over(*old.interpreter_);
   meant_at_ = old.meant_at_;
   pedals_ = old.pedals_;
@@ -115,18 +120,21 @@ void Lane::take_over(const Lane& old, const Handover& handover) noexcept {
   moment_.monotonic = old.moment_.monotonic;
   scores_.take_over(old.scores_, handover, now_);
   last_onset_ = old.last_onset_;
+  last_message_ = old.last_message_;
   const auto renumbered = [&](SceneId scene) -> SceneId {
-    const auto kept = std::ranges::find(handover.scenes, scene);
-    return kept == handover.scenes.end() ? rules_.show_state().scene : kept - handover.scenes.begin();
+    const std::uint32_t heir = Handover::heir(handover.scenes, scene);
+    return heir == no_index ? rules_.show_state().scene : heir;
   };
   scene_ = renumbered(old.scene_);
   earlier_scene_ = renumbered(old.earlier_scene_);
   scene_from_ = old.scene_from_;
+  left_scene_ = renumbered(old.left_scene_);
+  left_at_ = old.left_at_;
   notice_scene();
   groups_.take_over(old.groups_, handover);
   for (const std::uint32_t group : old.groups_.holding()) {
     Match match = old.groups_.held_by(group);
-    match.pattern = script_.pattern_named(old.script_.name_of(match.pattern));
+    match.pattern = Handover::heir(handover.patterns, match.pattern);
     if (match.pattern != no_pattern) admit(match);
   }
   holds_.take_over(old.holds_);
@@ -134,7 +142,7 @@ void Lane::take_over(const Lane& old, const Handover& handover) noexcept {
     if (pending.rests()) continue;
     const Time since = pending.due - old.script_.roles[pending.match.pattern].hold;
     Match match = pending.match;
-    match.pattern = script_.pattern_named(old.script_.name_of(match.pattern));
+    match.pattern = Handover::heir(handover.patterns, match.pattern);
     match.at = now_;
     if (match.pattern != no_pattern) admit_when_held(match, renumbered(pending.scene), since);
   }
@@ -145,18 +153,14 @@ Time Lane::hear(MidiMessage message) noexcept {
   reach(message.time);
   message.time = now_;
   notice_scene();
-  const auto note = message.note();
+  last_message_ = now_;
   const bool is_press = message.kind() == MidiMessage::controller && pedals_.hear(message);
-  if (!note && holds_.hear(message, pedals_, is_press)) settle(now_);
-  if (note ? is_keys_ && !note->is_release() : is_press || message.kind() == MidiMessage::program_change)
-    triggers_.hear(message, moment_at(now_), now_);
-  if (note && is_keys_) {
-    hear_note(*note, now_);
-  } else {
-    interpreter_->hear(message);
-    rules_.settle();
-  }
-  if (!note && (*switches_.channels & channel_bit(message.channel())) != 0) hear_switch(message);
+  const bool selects = is_press || message.kind() == MidiMessage::program_change;
+  if (!message.note() && holds_.hear(message, pedals_, is_press)) settle(now_);
+  if (selects) triggers_.hear(message, {rules_.show_state().scene}, moment_at(now_), now_);
+  interpreter_->hear(message);
+  rules_.settle();
+  if (selects && (*switches_.channels & channel_bit(message.channel())) != 0) hear_switch(message);
   return now_;
 }
 
@@ -215,12 +219,14 @@ void Lane::on_command(const Command& command) noexcept {
     cancelled_[command.pattern] = last_onset_;
     if (matchers_[role.part]) matchers_[role.part]->stream.cancel(role.id_in_part);
     if (role.group != no_index) groups_.close(role.group, last_onset_);
+  } else if (command.verb == Verb::fire && command.cue != no_index) {
+    by_hand_[command.cue] = last_onset_;
   }
 }
 
 Progress Lane::progress(PatternId pattern, Time now) noexcept {
   const Script::Role& role = script_.roles[pattern];
-  if (!matchers_[role.part] || rules_.objection(pattern, rules_.show_state().scene) != nullptr) return {};
+  if (!matchers_[role.part] || rules_.objection(pattern, {rules_.show_state().scene}) != nullptr) return {};
   const Progress found = matchers_[role.part]->stream.progress(role.id_in_part, now);
   return found.overdue > now && found.start > cancelled_[pattern] ? found : Progress();
 }
@@ -235,11 +241,15 @@ std::uint64_t Lane::overloads() const noexcept {
 
 void Lane::on_meant(const Note& note, Time now) noexcept {
   meant_at_ = now;
+  is_overtaken_ = !note.is_release() && played_in(note.time, now).is_overtaken;
   hear_note(note, now);
+  if (!std::exchange(is_overtaken_, false)) return;
+  earlier_scene_ = left_scene_;
+  scene_from_ = notes_heard();
 }
 
 void Lane::on_struck(const Note& key, Time since) noexcept {
-  triggers_.hear(MidiMessage::of(key), moment_at(key.time), since);
+  triggers_.hear(MidiMessage::of(key), played_in(since, key.time), moment_at(key.time), since);
 }
 
 bool Lane::is_awaited(const Note& note) const noexcept {
@@ -274,11 +284,8 @@ void Lane::hear_switch(const MidiMessage& message) noexcept {
     rules_.change_scene(found - script_.scenes.begin(), cause, source_, moment_at(now_));
   };
   if (message.kind() == MidiMessage::program_change) return go_to(&SceneConfig::program, "program");
-  if (message.kind() != MidiMessage::controller) return;
-  auto is_down = pedals_down_[message.first % pedals_down_.size()];
-  if (message.second < Pedals::up_below) is_down = false;
-  if (is_down || message.second < Pedals::down_from) return;
-  is_down = true;
+  // A layered keyboard sends its pedal once for each layer.
+  if ((pedals_.down(message.first) & *switches_.channels) != channel_bit(message.channel())) return;
   if (switches_.next == message.first) return rules_.change_scene(next_scene, "pedal", source_, moment_at(now_));
   if (switches_.previous == message.first)
     return rules_.change_scene(previous_scene, "pedal", source_, moment_at(now_));
@@ -288,7 +295,8 @@ void Lane::hear_switch(const MidiMessage& message) noexcept {
 void Lane::notice_scene() noexcept {
   if (scene_ == rules_.show_state().scene) return;
   if (scene_from_ != notes_heard()) earlier_scene_ = scene_;
-  scene_ = rules_.show_state().scene;
+  left_scene_ = std::exchange(scene_, rules_.show_state().scene);
+  left_at_ = last_message_;
   scene_from_ = notes_heard();
 }
 
@@ -297,14 +305,23 @@ void Lane::settle(Time now) noexcept {
   rules_.settle();
 }
 
-SceneId Lane::scene_of(const Match& match) const noexcept { return match.last < scene_from_ ? earlier_scene_ : scene_; }
-
-const char* Lane::objection(const Match& match, SceneId scene) const noexcept {
-  return match.start() <= cancelled_[match.pattern] ? "cancelled" : rules_.objection(match.pattern, scene);
+PlayedIn Lane::played_in(Time onset, Time now) const noexcept {
+  const SceneId present = rules_.show_state().scene;
+  return onset < now && onset <= left_at_ && left_scene_ != present ? PlayedIn{left_scene_, true} : PlayedIn{present};
 }
 
-bool Lane::counts(const Match& match) noexcept {
-  const char* reason = objection(match, scene_of(match));
+SceneId Lane::scene_of(const Match& match) const noexcept {
+  if (is_overtaken_) return left_scene_;
+  return match.last < scene_from_ ? earlier_scene_ : scene_;
+}
+
+const char* Lane::objection(const Match& match, SceneId scene) const noexcept {
+  return match.start() <= cancelled_[match.pattern] ? "cancelled"
+                                                    : rules_.objection(match.pattern, {scene, is_overtaken_});
+}
+
+bool Lane::counts(const Match& match, SceneId scene) noexcept {
+  const char* reason = objection(match, scene);
   if (reason == nullptr) return true;
   mark_decided(match);
   rules_.skip(source_, match, reason);
@@ -317,10 +334,7 @@ void Lane::admit_when_held(const Match& match, SceneId scene, Time since) noexce
 }
 
 void Lane::on_held(const Match& match, SceneId scene) noexcept {
-  const char* reason = objection(match, scene);
-  if (reason == nullptr) return admit(match);
-  mark_decided(match);
-  rules_.skip(source_, match, reason);
+  if (counts(match, scene)) admit(match);
 }
 
 void Lane::on_let_go(const Match& match, SceneId scene, Time held) noexcept {
@@ -342,7 +356,7 @@ Time Lane::awaits_hold(const Match& held) noexcept {
 
 void Lane::admit(const Match& match) noexcept {
   if (script_.roles[match.pattern].group == no_index) return on_won(match);
-  if (counts(match)) groups_.offer(match);
+  if (counts(match, scene_of(match))) groups_.offer(match);
 }
 
 void Lane::mark_decided(const Match& match) noexcept {
@@ -350,9 +364,9 @@ void Lane::mark_decided(const Match& match) noexcept {
 }
 
 void Lane::on_won(const Match& match) noexcept {
-  if (!counts(match)) return;
+  if (!counts(match, scene_of(match))) return;
   mark_decided(match);
-  rules_.play(source_, match, scene_of(match), {moment_.clock, match.at, moment_.monotonic});
+  rules_.play(source_, match, {scene_of(match), is_overtaken_}, moment_at(match.at), by_hand_);
 }
 
 void Lane::on_lost(const Match& match) noexcept {
@@ -360,14 +374,13 @@ void Lane::on_lost(const Match& match) noexcept {
   rules_.skip(source_, match, "group");
 }
 
-Time Lane::awaits(const Script::Rival& rival, const Match& held, Time now) noexcept {
+Groups::Wait Lane::awaits(const Script::Rival& rival, const Match& held, Time now) noexcept {
   const Script::Role& role = script_.roles[rival.pattern];
-  if (!matchers_[role.part] || rules_.objection(rival.pattern, scene_) != nullptr) return now;
+  if (!matchers_[role.part] || rules_.objection(rival.pattern, {scene_}) != nullptr) return {now};
   if (!role.pattern->options.model->tells_progress) {
     const PartMatcher& matcher = *matchers_[role.part];
-    return matcher.has_passed(*role.pattern, held) && matcher.stream.deadline() == never
-               ? now
-               : latest_end(*role.pattern, held);
+    const bool has_failed = matcher.has_passed(*role.pattern, held) && matcher.stream.deadline() == never;
+    return {has_failed ? now : latest_end(*role.pattern, held)};
   }
   const Progress found = progress(rival.pattern, now);
   // Progress is counted in chords for a progression.
@@ -379,12 +392,25 @@ Time Lane::awaits(const Script::Rival& rival, const Match& held, Time now) noexc
   if (covers) {
     // While the player goes on, one wrong or missed note is not yet a failure, so the note after it is awaited too.
     const bool goes_on = role.pattern->has_rhythm && last_onset_ > held.end() + Window::together;
-    return found.overdue + (goes_on ? (found.overdue - found.start) / found.notes : Time{});
+    const Time until = found.overdue + (goes_on ? (found.overdue - found.start) / found.notes : Time{});
+    const int key = role.pattern->notes.back().pitch.number() + found.transpose;
+    if (!rival.nearly_whole || found.notes < *rival.nearly_whole || key < 0 || key >= Pitch::count) return {until};
+    const Note& like = held.notes.back();
+    return {until, Groups::Closing{rival.pattern, {found.overdue, Pitch(key), 127, like.channel, like.sound}}};
   }
-  // A playing that has just ended is no longer under way, but its stream may still be making up its mind.
-  constexpr Time deliberation = std::chrono::milliseconds(500);
   const Time pending = matchers_[role.part]->stream.deadline();
-  return rival.contains && now > held.at && pending <= now + deliberation ? std::max(pending, now + Time(1)) : now;
+  return {rival.contains && now > held.at && pending <= now + deliberation ? std::max(pending, now + Time(1)) : now};
+}
+
+// For as long as the pattern itself waits for that note, or makes up its mind without it.
+Groups::Wait Lane::awaits(const Groups::Closing& closing, Time now) noexcept {
+  const auto& matcher = matchers_[script_.roles[closing.pattern].part];
+  if (!matcher || rules_.objection(closing.pattern, {scene_}) != nullptr) return {now};
+  const Time pending = std::max(matcher->stream.deadline(), now + Time(1));
+  Note note = closing.note;
+  note.time = std::max(note.time, now + Time(1));
+  if (pending != never && matcher->stream.awaits(note)) return {pending, closing};
+  return {pending <= now + deliberation ? pending : now};
 }
 
 }  // namespace notecue

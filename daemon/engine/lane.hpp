@@ -1,6 +1,4 @@
 #pragma once
-#include <bitset>
-
 #include "daemon/cues/groups.hpp"
 #include "daemon/cues/rules.hpp"
 #include "daemon/engine/holds.hpp"
@@ -72,12 +70,15 @@ class Lane final : Interpreter::Listener, Groups::Host, Holds::Host {
   [[nodiscard]] bool is_awaited(const Note& note) const noexcept override;
   // `now` is later than its time if it was held.
   void hear_note(const Note& note, Time now) noexcept;
+  // A program change, or a controller that has been pressed.
   void hear_switch(const MidiMessage& message) noexcept;
   void notice_scene() noexcept;
   void settle(Time now) noexcept;
+  // Of a note that began at `onset` and is told at `now`.
+  [[nodiscard]] PlayedIn played_in(Time onset, Time now) const noexcept;
   [[nodiscard]] SceneId scene_of(const Match& match) const noexcept;
   // Tells the rules if not.
-  bool counts(const Match& match) noexcept;
+  bool counts(const Match& match, SceneId scene) noexcept;
   // By way of its hold, if it has one.
   void admit_when_held(const Match& match, SceneId scene, Time since) noexcept;
   void admit(const Match& match) noexcept;
@@ -85,7 +86,8 @@ class Lane final : Interpreter::Listener, Groups::Host, Holds::Host {
 
   void on_won(const Match& match) noexcept override;
   void on_lost(const Match& match) noexcept override;
-  Time awaits(const Script::Rival& rival, const Match& held, Time now) noexcept override;
+  Groups::Wait awaits(const Script::Rival& rival, const Match& held, Time now) noexcept override;
+  Groups::Wait awaits(const Groups::Closing& closing, Time now) noexcept override;
   Time awaits_hold(const Match& held) noexcept override;
   void on_held(const Match& match, SceneId scene) noexcept override;
   void on_let_go(const Match& match, SceneId scene, Time held) noexcept override;
@@ -108,19 +110,23 @@ class Lane final : Interpreter::Listener, Groups::Host, Holds::Host {
   Holds holds_;
   TriggerWatch triggers_;
   Pedals pedals_;
-  std::vector<Time> cancelled_;   // for each pattern: playings that began by then do not count
-  std::vector<Time> decided_;     // for each pattern: the end of its last playing that fired or was skipped
-  std::bitset<128> pedals_down_;  // on any of the channels that change scenes
+  std::vector<Time> cancelled_;  // for each pattern: playings that began by then do not count
+  std::vector<Time> decided_;    // for each pattern: the end of its last playing that fired or was skipped
+  std::vector<Time> by_hand_;    // for each cue: playings that began by then do not fire it
   Observer* observer_;
   std::unique_ptr<Interpreter> interpreter_;
-  bool is_keys_;
   Time meant_at_ = Time::min();  // when the interpreter last told a note; nothing is decided as of earlier
   Time now_{};
   Time last_onset_ = Time::min();
+  Time last_message_ = Time::min();
   // Notes from `scene_from_` on came in `scene_`, and those just before in `earlier_scene_`.
   SceneId scene_;
   SceneId earlier_scene_;
   std::int64_t scene_from_ = 0;
+  // A note that began by `left_at_`, and that the interpreter still holds, came in `left_scene_`.
+  SceneId left_scene_ = 0;
+  Time left_at_ = Time::min();
+  bool is_overtaken_ = false;  // such a note is being heard
 };
 
 }  // namespace notecue

@@ -23,7 +23,7 @@ void TriggerWatch::take_over(const TriggerWatch& old, const Handover& handover) 
   }
 }
 
-void TriggerWatch::hear(const MidiMessage& message, const Moment& moment, Time since) noexcept {
+void TriggerWatch::hear(const MidiMessage& message, PlayedIn played_in, const Moment& moment, Time since) noexcept {
   if (watched_.empty()) return;
   for (const std::uint32_t cue : cues_on(message)) {
     if (!is_for(cue, message)) continue;
@@ -35,7 +35,7 @@ void TriggerWatch::hear(const MidiMessage& message, const Moment& moment, Time s
     watched.time = message.time;
     if (is_same_hit) continue;
     watched.channel = message.channel();
-    rules_.play(source_, cue, message, moment);
+    rules_.play(source_, cue, message, played_in, moment);
   }
 }
 

@@ -12,7 +12,7 @@ class TriggerWatch {
   void take_over(const TriggerWatch& old, const Handover& handover) noexcept;
   // A key struck, a controller pressed, or a program change. It is one hit with any strokes `since` an earlier time.
   // The caller lets the rules settle.
-  void hear(const MidiMessage& message, const Moment& moment, Time since) noexcept;
+  void hear(const MidiMessage& message, PlayedIn played_in, const Moment& moment, Time since) noexcept;
   // Whether a cue waits for its key, controller or program, on its channel.
   [[nodiscard]] bool awaits(const MidiMessage& message) const noexcept;
 

@@ -86,7 +86,33 @@ TEST_CASE("In a group, the start of a longer pattern waits until that completes 
   CHECK(show.play(up) == "short ");
 }
 
-TEST_CASE("It does not wait through the longer one's fermata") {
+TEST_CASE("It waits through the longer one's fermata, as that would alone") {
+  EngineFixture show(nested());
+  CHECK(show.play(up + " A5 F5 D5").empty());
+  CHECK(show.rest(6s).empty());
+  if (GENERATE(false, true)) show.load(pattern("down", down) + nested());
+  CHECK(show.rest(1s).empty());
+  SECTION("The closing note comes") { CHECK(show.play("B4") == "long "); }
+  SECTION("The other hand comes first") { CHECK(show.play("C2 B4") == "long "); }
+  SECTION("The player goes on") { CHECK(show.play("C2 D2 E2") == "long "); }
+  CHECK(show.rest(20s).empty());
+}
+
+TEST_CASE("The shorter one fires when a fermata comes to nothing, or its own `wait` is over") {
+  EngineFixture strict(nested("require_last = true"));
+  CHECK(strict.play(up + " A5 F5 D5").empty());
+  CHECK(strict.rest(6s).empty());
+  CHECK(strict.play("C2 D2 E2") == "short ");
+  CHECK(strict.play(up + " A5 F5 D5").empty());
+  CHECK(strict.rest(11s) == "short ");
+
+  EngineFixture brief(nested("wait = 4"));
+  CHECK(brief.play(up + " A5 F5 D5").empty());
+  CHECK(brief.rest(3s).empty());
+  CHECK(brief.rest(1s) == "short ");
+}
+
+TEST_CASE("A silence just where the shorter one ends is no fermata") {
   EngineFixture show(pattern("short", up + " A5 F5 D5", "group = 'g'\nwait = 60") +
                      pattern("long", up + ' ' + on, "group = 'g'"));
   CHECK(show.play(up + " A5 F5 D5").empty());
@@ -138,7 +164,7 @@ TEST_CASE("With rhythm, the shorter one fires soon after the next note is missed
   CHECK(show.rest(1500ms) == "short ");
   show.rest(10s);
   CHECK(show.phrase(up + ' ' + on + " G5 D4") == "long ");
-  CHECK(show.phrase(up + ' ' + on + " G5") == "short ");
+  CHECK(show.phrase(up + ' ' + on) == "short ");
   CHECK(show.phrase(up + ' ' + on + " G5 E4") == "long ");
   CHECK(show.phrase(up + " A5 F#5 D5 B4 G5 D4") == "long ");
 }
@@ -218,6 +244,16 @@ TEST_CASE("Program changes and pedals change the scene") {
   CHECK(show.send(pedal(66, 127)) == ">2 ");
 }
 
+TEST_CASE("A pedal that is sent on several layers takes one step") {
+  EngineFixture show(input("keys", "next_scene = 67") + scene("1", "") + scene("2", "") + scene("3", ""));
+  std::string heard;
+  for (const std::uint8_t value : {127, 0, 127}) {
+    for (const std::uint8_t status : {0xB0, 0xB1}) heard += show.send({{}, status, 67, value});
+    heard += "| ";
+  }
+  CHECK(heard == ">2 | | >3 | ");
+}
+
 TEST_CASE("Muting is for one pattern or all") {
   EngineFixture show(both);
   show.order("mute up");
@@ -251,6 +287,26 @@ TEST_CASE("Without a score, go takes the scene's own cues in order, from the las
   for (const char* heard : {"!c >2 ", "!d ", ""}) CHECK(show.order("go") == heard);
   show.order("scene 1");
   CHECK(show.order("go") == "!a ");
+}
+
+TEST_CASE("A cue that is fired by hand does not fire again for the playing under way") {
+  const std::string text = why + both + cue("a", "up") + cue("b", "up");
+  EngineFixture show(text);
+  show.play("C4 E4");
+  CHECK(show.order(GENERATE("go", "fire a")) == "!a ");
+  if (GENERATE(false, true)) show.load(text);
+  CHECK(show.phrase("G4 C5") == "up -a:cancelled !b ");
+  CHECK(show.phrase(up) == "up !a !b ");
+}
+
+TEST_CASE("A go just after the music has fired a cue was meant for that one") {
+  EngineFixture show(both + scene("1", "'up'") + scene("2", "'down'") + cue("a", "up", "goto = '2'") +
+                     cue("b", "down"));
+  CHECK(show.play(up) == "up !a >2 ");
+  show.rest(300ms);
+  SECTION("But not a second") { CHECK(show.order("go").empty()); }
+  SECTION("Nor a later one") { show.rest(300ms); }
+  CHECK(show.order("go") == "!b ");
 }
 
 TEST_CASE("Firing by hand works when muted or unarmed, spends once and starts the cooldown") {
@@ -323,6 +379,37 @@ TEST_CASE("A reload keeps the scene, mutes, cooldowns, spent cues and phrases un
   show.order("mute");
   show.load(both + pattern("newer", on) + scene("other", ""));
   CHECK(show.phrase(on) == ">other ");
+}
+
+TEST_CASE("What a reload renames stays as it was") {
+  const auto text = [](const std::string& end) {
+    return why + pattern("up" + end, up, "every = 2") + pattern("down" + end, down) + scene("1", "") +
+           scene("2" + end, "'up" + end + "'") + cue("once" + end, "up" + end, "once = true") +
+           cue("cool" + end, "up" + end, "cooldown = 100") + cue("quiet" + end, "up" + end);
+  };
+  EngineFixture show(text(""));
+  for (const char* command : {"scene 2", "mute down", "mute quiet", "fire up"}) show.order(command);
+  CHECK(show.phrase(up) == "-up:every ");
+  show.play("C4 E4");
+  show.load(text("+"));
+  CHECK(show.phrase("G4 C5") == ">2+ up+ -once+:once -cool+:cooldown -quiet+:muted ");
+  CHECK(show.phrase(down) == "-down+:muted ");
+}
+
+TEST_CASE("A match that a group holds outlasts a new name") {
+  EngineFixture show(nested());
+  show.play(up);
+  show.load(pattern("brief", up, "group = 'h'") + pattern("whole", up + ' ' + on, "group = 'h'"));
+  CHECK(show.rest(10s) == "brief ");
+}
+
+TEST_CASE("A thing that takes another's place starts afresh") {
+  const std::string output = "[[output]]\nto = 'osc.udp://127.0.0.1:9'\n";
+  EngineFixture show(both + output + cue("old", "up", "once = true\nsend = [{address = '/1'}]"));
+  for (const char* command : {"fire old", "mute down"}) show.order(command);
+  show.load(pattern("up", up) + pattern("on", on) + output +
+            cue("new", "up", "once = true\nsend = [{address = '/2'}]"));
+  CHECK(show.phrase(up + ' ' + on) == "up !new on ");
 }
 
 TEST_CASE("A pattern that a reload edits fires once for each playing, wherever the reload falls") {

@@ -7,6 +7,7 @@
 #include "config/formats/midi_file.hpp"
 #include "config/input_error.hpp"
 #include "config/show/advice.hpp"
+#include "config/show/ghost_notes.hpp"
 #include "daemon/cli/starter_show.hpp"
 #include "daemon/engine/lane.hpp"
 #include "daemon/instruments/signs.hpp"
@@ -205,6 +206,47 @@ TEST_CASE("A faint ghost of the closing note does not close a lick") {
   CHECK(Heard(show, played(opening + "900 -74 +76/20 920 -76 1000 +76")).matches == std::vector<Time>{1s});
   CHECK(Heard(show, played(opening + "1000 -74 +76/20 1020 -76")).matches.empty());
   CHECK(Heard(show, played(opening + "1000 -74 +76/20")).matches == std::vector<Time>{1090ms});
+}
+
+TEST_CASE("Nor does a loud one, ahead of its time") {
+  const std::string show = guitar + pattern("lick", "69:1/2 72:1/2 67:1/2 74:1/2 76");
+  const std::string opening = "0 +69 250 -69 +72 500 -72 +67 750 -67 +74 ";
+  for (const int from : {820, 880, 900}) {
+    CAPTURE(from);
+    const std::string ghost = fmt::format("{} -74 +76/100 {} -76 ", from, from + 30);
+    CHECK(Heard(show, played(opening + ghost + "1000 +76")).matches == std::vector<Time>{1s});
+  }
+  CHECK(Heard(show, played(opening + "880 -74 +76")).matches == std::vector<Time>{930ms});
+  CHECK(Heard(show, played(opening + "930 -74 +76")).matches == std::vector<Time>{930ms});
+}
+
+TEST_CASE("A note that is held back over a change of scene belongs to the scene that it was played in") {
+  const std::string notes = "69:1/2 72:1/2 67:1/2 74:1/2 76";
+  test::EngineFixture show(input("keys", "instrument = 'guitar'\nnext_scene = 67") + input("pads", "next_scene = 67") +
+                           pattern("old", notes) + pattern("new", notes) + test::scene("1", "'old'") +
+                           test::scene("2", "'new'") + test::scene("3", "") +
+                           test::cue("a", "old", "scene = '1'\ngoto = 'next'") +
+                           "[[cue]]\nname = 'b'\nnote = 76\nscene = '1'\n");
+  CHECK(show.play("69 72 67 74").empty());
+  show.rest(250ms);
+  CHECK(show.send(played("+76/20")[0]).empty());
+  show.rest(20ms);
+  SECTION("by a command") { CHECK(show.order("scene 2") == ">2 "); }
+  SECTION("by a pedal") { CHECK(show.send(played("c67/127")[0], GENERATE("keys", "pads")) == ">2 "); }
+  CHECK(show.rest(10s) == "!b old !a ");
+  CHECK(show.phrase("69 72 67 74 76") == "new ");
+}
+
+TEST_CASE("The ghost notes of a guitar's recording are no part of a pattern") {
+  Recording recording;
+  for (const MidiMessage& message :
+       played("0 +60 200 -60 +59/20 280 -59 300 +63/50 330 -63 +64 360 -64 600 +67/30 900 +69 +72"))
+    recording.notes.push_back(message.note().value());
+  const auto kept = [&](const std::string& inputs) {
+    return without_ghosts(Audience(test::show_of(inputs).inputs, {}), recording, {0, 2, 4, 6, 8, 9, 10});
+  };
+  CHECK(kept(guitar) == std::vector<std::size_t>{0, 6, 8, 9, 10});
+  CHECK(kept(guitar + input("keys")).size() == 7);
 }
 
 TEST_CASE("All notes off ends a note that is held back, and one that is bent") {
