@@ -5,6 +5,7 @@
 #include <exception>
 #include <utility>
 
+#include "daemon/engine/gate_marker.hpp"
 #include "daemon/engine/lane.hpp"
 #include "daemon/engine/piece_watch.hpp"
 
@@ -166,6 +167,11 @@ void Scanner::scan(Job& job) {
         return rules.join_scene(command->scene, aside.time);
       lane.on_command(*command);
       rules.obey(*command, {&job, aside.time});
+    } else if (auto marker = GateMarker::of_text(aside.command)) {
+      const auto gate = std::ranges::find(script_.gates, marker->name, &Script::NamedGate::name);
+      if (marker->state.fired) marker->state.fired->clock = &job;
+      lane.reach(aside.time);
+      if (gate != script_.gates.end()) rules.resume(gate - script_.gates.begin(), marker->state);
     }
   };
   for_each_in_order(notes, job.recording.asides, on_note, on_aside);

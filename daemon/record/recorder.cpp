@@ -23,7 +23,8 @@ void Recorder::add(const Trace& trace) {
   if (!writer_) return;
   std::string name = trace.name != nullptr ? *trace.name : "";
   if (trace.verb == Verb::locate) name = fmt::format("{} {}", trace.position, name);
-  items_.push_back({*trace.source, trace.message, trace.verb, std::move(name), trace.follows, trace.fires});
+  items_.push_back(
+      {*trace.source, trace.message, trace.verb, std::move(name), trace.follows, trace.fires, trace.kind, trace.gate});
 }
 
 void Recorder::add_event(std::string_view kind, std::string_view line) {

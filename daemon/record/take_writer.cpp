@@ -7,6 +7,7 @@
 
 #include "config/files/draft.hpp"
 #include "config/text.hpp"
+#include "daemon/engine/gate_marker.hpp"
 #include "daemon/system/clock.hpp"
 #include "daemon/system/own_files.hpp"
 
@@ -66,21 +67,34 @@ bool write_at(const Descriptor& file, std::size_t offset, std::string_view bytes
   return ::lseek(file.get(), static_cast<off_t>(offset), SEEK_SET) >= 0 && write_all(file.get(), bytes);
 }
 
-std::string command_text(Verb verb, const std::string& name) {
-  return std::string(verb_names[static_cast<std::size_t>(verb)]) + (name.empty() ? "" : ' ' + name);
+std::string command_text(Verb verb, const std::string& name, const char* kind = "") {
+  return std::string(verb_names[static_cast<std::size_t>(verb)]) + kind + (name.empty() ? "" : ' ' + name);
+}
+
+std::string marker_text(const TakeItem& item) {
+  return item.verb ? command_text(*item.verb, item.text, item.kind)
+                   : GateMarker{item.text, item.gate.value_or(ShowState::GateState())}.text();
 }
 
 }  // namespace
 
-bool TakeWriter::Opening::update(Verb verb, const std::string& name) {
+bool TakeWriter::Opening::update(const TakeItem& item) {
+  const std::string& name = item.text;
+  const std::string marker = marker_text(item);
+  if (item.gate == ShowState::GateState()) return gates.erase(name) > 0;
+  if (!item.verb) return std::exchange(gates[name], marker) != marker;
+  const Verb verb = *item.verb;
   if (verb == Verb::locate) located = name;
-  if (verb == Verb::reset) located.clear();
+  if (verb == Verb::reset) {
+    located.clear();
+    gates.clear();
+  }
   if (verb == Verb::fire || verb == Verb::locate) return true;
   if (verb == Verb::scene) return std::exchange(scene, name) != name;
   const bool had_mutes = !mutes.empty();
   if (name.empty()) mutes.clear();
-  for (const Verb either : {Verb::mute, Verb::unmute}) std::erase(mutes, command_text(either, name));
-  if (verb == Verb::mute || !mutes.empty()) mutes.push_back(command_text(verb, name));
+  for (const Verb either : {Verb::mute, Verb::unmute}) std::erase(mutes, command_text(either, name, item.kind));
+  if (verb == Verb::mute || !mutes.empty()) mutes.push_back(marker);
   return verb != Verb::unmute || had_mutes;
 }
 
@@ -99,26 +113,26 @@ void TakeWriter::sync() {
 }
 
 void TakeWriter::add(const TakeItem& item, Time now, Time utc) {
-  if (item.verb) {
+  if (item.is_marker()) {
     // First, since a file opens with the scene before the change.
     if (item.fires && !item.follows) {
       if (!stem_.empty() && is_over(item, now)) end_take(now);
       if (File* file = file_for(item, now, utc)) ++file->items;
     }
-    const bool matters = openings_[item.input].update(*item.verb, item.text) && !item.follows;
+    const bool matters = openings_[item.input].update(item) && !item.follows;
     if (!matters || !files_.contains(item.input)) return;
   }
   if (!stem_.empty() && is_over(item, now)) end_take(now);
   File* file = file_for(item, now, utc);
-  if (!item.verb && !item.input.empty()) openings_[item.input].bends.hear(item.message);
+  if (!item.is_marker() && !item.input.empty()) openings_[item.input].bends.hear(item.message);
   if (file == nullptr) return;
   ++file->items;
   take_bytes_ += item.text.size();
   if (!file->midi) {
     file->lines += item.text;
-  } else if (item.verb) {
-    file->midi->add_command(item.message.time, command_text(*item.verb, item.text));
-    take_bytes_ += 24;
+  } else if (item.is_marker()) {
+    file->midi->add_command(item.message.time, marker_text(item));
+    take_bytes_ += item.verb ? 32 : 56;  // at most, beside the name
   } else {
     file->midi->add(item.message);
     if (item.message.note()) openings_[item.input].located.clear();
@@ -171,6 +185,7 @@ TakeWriter::File* TakeWriter::file_for(const TakeItem& item, Time now, Time utc)
     const Opening& opening = openings_[item.input];
     if (!opening.scene.empty()) file.midi->add_command(file.origin, command_text(Verb::scene, opening.scene));
     for (const std::string& mute : opening.mutes) file.midi->add_command(file.origin, mute);
+    for (const auto& [name, marker] : opening.gates) file.midi->add_command(file.origin, marker);
     if (!opening.located.empty()) file.midi->add_command(file.origin, command_text(Verb::locate, opening.located));
     for (const MidiMessage& message : opening.bends.restated(file.origin)) file.midi->add(message);
     take_bytes_ += TakeBytes::head_size + file.midi->waiting() + TakeBytes::tail.size();

@@ -4,20 +4,25 @@
 
 #include "config/files/descriptor.hpp"
 #include "config/show/rules.hpp"
-#include "daemon/cues/script.hpp"
+#include "daemon/cues/show_state.hpp"
 #include "daemon/instruments/pitch_bends.hpp"
 #include "daemon/record/take_bytes.hpp"
 
 namespace notecue {
 
-// One thing to record: a line of events if it has no input, else a command if it has a verb, else a message.
+// One thing to record: a line of events if it has no input, else a command if it has a verb, else the state of a gate
+// if it has one, else a message.
 struct TakeItem {
   std::string input;
   MidiMessage message{};
   std::optional<Verb> verb{};
-  std::string text{};    // the line, or the name that the verb is about
+  std::string text{};    // the line, or the name that the verb or the gate is about
   bool follows = false;  // see Trace
-  bool fires = false;    // likewise
+  bool fires = false;    // likewise, as are the rest
+  const char* kind = "";
+  std::optional<ShowState::GateState> gate{};
+
+  [[nodiscard]] bool is_marker() const { return verb || gate; }
 };
 
 // Writes takes into a folder, and removes the oldest to keep within its bound. A take is a MIDI file for each input
@@ -53,10 +58,11 @@ class TakeWriter {
   struct Opening {
     std::string scene;
     std::vector<std::string> mutes;
-    std::string located;  // while no note has come since
+    std::map<std::string, std::string> gates;  // their markers, by name
+    std::string located;                       // while no note has come since
     PitchBends bends;
-    // False if the command changes nothing.
-    bool update(Verb verb, const std::string& name);
+    // False if the marker changes nothing.
+    bool update(const TakeItem& item);
   };
 
   void add(const TakeItem& item, Time now, Time utc);
