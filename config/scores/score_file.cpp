@@ -210,6 +210,18 @@ ScoreFile score_file_of(const Recording& recording, const std::vector<Selection>
   return ScoreMaker(recording, place).make(parts);
 }
 
+void transpose_score(ScoreFile& file, int semitones, const std::string& place) {
+  for (scores::ScoreNote& note : file.score.notes) {
+    const int key = note.pitch.number() + semitones;
+    if (key < 0 || key >= Pitch::count) {
+      throw InputError(place, "this moves a note of " + in_quotes(file.name) + " beyond MIDI's keys",
+                       "Give the semitones from the file's key up to the played one, such as 2 or -12");
+    }
+    note.pitch = Pitch(key);
+  }
+  file.transpose += semitones;
+}
+
 std::vector<scores::ScoreNote> chord_from(const scores::Score& score, double position) {
   std::vector<scores::ScoreNote> chord;
   for (auto note =

@@ -21,12 +21,17 @@ struct ScoreFile {
   scores::Score score;
   std::map<std::uint32_t, std::string> labels;  // by measure, where it is not just a number: "12a"
   std::vector<RehearsalMark> marks;             // in the order of playing, and one for each pass
+  int transpose = 0;                            // the semitones by which the score's notes lie above the file's
 };
 
 // The bars are those of the whole file, and the notes those that `selection` chooses. Its `bars` are not heeded.
 ScoreFile score_file_of(const Recording& recording, const Selection& selection, const std::string& place);
 // The same for several parts. The selections, at least one, differ only in their tracks.
 ScoreFile score_file_of(const Recording& recording, const std::vector<Selection>& parts, const std::string& place);
+
+inline constexpr int widest_transposition = 48;
+// Moves every note up by so many semitones.
+void transpose_score(ScoreFile& file, int semitones, const std::string& place);
 
 inline constexpr int every_pass = 0;
 

@@ -13,7 +13,7 @@ namespace notecue {
 namespace {
 
 constexpr auto score_keys = std::to_array<std::string_view>(
-    {"name", "file", "tune", "part", "track", "staff", "voice", "channel", "input", "inputs"});
+    {"name", "file", "tune", "part", "track", "staff", "voice", "channel", "transpose", "input", "inputs"});
 
 void refuse_in_score(const Value& table, std::string_view key, std::string_view source) {
   const auto value = table.find(key);
@@ -86,8 +86,10 @@ void read_scores(const Value& root, const Warn& warn, const FindFile& find_file,
     const auto take = [&](const Recording& recording, const std::string& /*place*/) {
       if (score.file && recording.format == NoteFormat::abc)
         file.fail(in_quotes(file.text()) + " has several tunes", "Choose one with tune = \"TITLE\"");
-      score.file = std::make_shared<ScoreFile>(
-          score_file_of(recording, read_selections(table, recording.format), table.place()));
+      ScoreFile music = score_file_of(recording, read_selections(table, recording.format), table.place());
+      if (const auto by = table.find("transpose"))
+        transpose_score(music, by->integer(-widest_transposition, widest_transposition), by->place());
+      score.file = std::make_shared<ScoreFile>(std::move(music));
       score.path = path;
       score.title = piece_title(recording);
       score.piece = table.find("name") ? table.require("name", "").name() : score.title;

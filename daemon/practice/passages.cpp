@@ -116,4 +116,23 @@ std::vector<Passage> PassageFinder::find(std::span<const Note> strikes, std::siz
   return passages;
 }
 
+std::optional<PassageFinder::OtherKey> PassageFinder::find_other_key(std::span<const Note> strikes) const {
+  constexpr std::size_t most_notes = 200;
+  constexpr int widest_shift = 24;
+  strikes = strikes.first(std::min(strikes.size(), most_notes));
+  // With the keys tried from the nearest outwards, the first that fits most notes will do.
+  for (int tried = 0; has_scores() && tried <= 2 * widest_shift; ++tried) {
+    const int shift = tried % 2 == 0 ? -tried / 2 : (tried + 1) / 2;
+    std::vector<Note> moved(strikes.begin(), strikes.end());
+    for (Note& note : moved) note.pitch = Pitch(std::clamp(note.pitch.number() - shift, 0, Pitch::count - 1));
+    std::vector<std::size_t> right(ids_.size());
+    for (const scores::Stretch& stretch : scores::pair_with_scores(*set_list_, moved))
+      right[stretch.piece] += std::ranges::count(stretch.notes, scores::PairedNote::right, &scores::PairedNote::kind);
+    const std::size_t best = std::ranges::max_element(right) - right.begin();
+    if (right[best] * 4 <= strikes.size() * 3) continue;
+    return shift == 0 ? std::nullopt : std::optional(OtherKey{ids_[best], files_[best]->transpose + shift});
+  }
+  return std::nullopt;
+}
+
 }  // namespace notecue

@@ -1,4 +1,5 @@
 #pragma once
+#include <optional>
 #include <span>
 
 #include "config/show/score_config.hpp"
@@ -23,6 +24,13 @@ class PassageFinder {
   // `strikes` are in order of time, as is the result. Those that are in no passage are other music. The first
   // `counted` have been found before, and only help to tell which piece this is.
   [[nodiscard]] std::vector<Passage> find(std::span<const Note> strikes, std::size_t counted = 0) const;
+
+  struct OtherKey {
+    ScoreId score = 0;
+    int transpose = 0;  // that the score would need
+  };
+  // If the strikes begin with a score that is played in another key or octave than the show has it in.
+  [[nodiscard]] std::optional<OtherKey> find_other_key(std::span<const Note> strikes) const;
 
  private:
   std::vector<ScoreId> ids_;                             // of the set list's pieces

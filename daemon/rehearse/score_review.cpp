@@ -59,8 +59,12 @@ void ScoreReview::conclude(const Recording& recording, const InputConfig& input)
   if (!keeps_sheets_) return;
   if (!show_.scores.empty()) {
     const PassageFinder& finder = finders_.try_emplace(input.name, show_.scores, input.name).first->second;
-    for (const Passage& passage : finder.find(strikes_heard(recording, input.filter)))
-      add_bars(bars_[passage.score], passage.bars);
+    const std::vector<Note> strikes = strikes_heard(recording, input.filter);
+    for (const Passage& passage : finder.find(strikes)) add_bars(bars_[passage.score], passage.bars);
+    if (const auto key = finder.find_other_key(strikes)) {
+      sheet_.advice = fmt::format("Score {} was played in another key or octave. Give it transpose = {}.",
+                                  in_quotes(show_.scores[key->score].name), key->transpose);
+    }
   }
   add_silent_cues();
   sheet_.take = recording.name;
@@ -95,8 +99,9 @@ void ScoreReview::add_silent_cues() {
 std::string ScoreReview::text() const {
   std::string text;
   for (const CueSheet& sheet : sheets_) {
-    if (sheet.rows.empty()) continue;
+    if (sheet.is_empty()) continue;
     text += fmt::format("{}: {}\n", printable(sheet.take), sheet.summary());
+    if (!sheet.advice.empty()) text += fmt::format("  {}\n", sheet.advice);
     for (const Row& row : sheet.rows) {
       text += fmt::format("  {:>9}  {:16} {}\n", row.at ? clock_text(*row.at) : "-",
                           printable(script_.cues[row.cue].name), row.remark());
@@ -138,9 +143,9 @@ std::string ScoreReview::json_lines() const {
 std::string ScoreReview::html() const {
   std::string html;
   for (const CueSheet& sheet : sheets_) {
-    if (sheet.rows.empty()) continue;
-    html += fmt::format("{}<section><h3>{} <small>{}</small></h3><table>\n", html.empty() ? "<h2>Cues</h2>\n" : "",
-                        html_text(sheet.take), sheet.summary());
+    if (sheet.is_empty()) continue;
+    html += fmt::format("{}<section><h3>{} <small>{}</small></h3>{}<table>\n", html.empty() ? "<h2>Cues</h2>\n" : "",
+                        html_text(sheet.take), sheet.summary(), html_text(sheet.advice));
     for (const Row& row : sheet.rows) {
       html +=
           fmt::format("<tr><th>{}<td class=\"{}\">{}<td>{}\n", row.at ? clock_text(*row.at) : "",

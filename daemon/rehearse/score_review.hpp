@@ -37,7 +37,9 @@ class ScoreReview {
     std::string take;
     std::vector<Row> rows;  // by time, then those that never came
     std::size_t fired = 0, cues = 0;
+    std::string advice;  // a sentence, if a score was played in another key
 
+    [[nodiscard]] bool is_empty() const { return rows.empty() && advice.empty(); }
     [[nodiscard]] std::string summary() const;
   };
 

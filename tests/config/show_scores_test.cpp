@@ -47,6 +47,11 @@ TEST_CASE("A score has the parts, the staff or the tune that is chosen, and its 
   CHECK(load("[[score]]\nfile = 'book.abc'\ntune = 2").scores[0].name == "Two");
 }
 
+TEST_CASE("A score may be transposed, as far as there are keys") {
+  CHECK(load("[[score]]\nfile = 'trio.mid'\ntranspose = -3").scores[0].file->score.notes.back().pitch == Pitch(59));
+  CHECK_THROWS_WITH(load(waltz_table() + "transpose = -48"), Contains("beyond MIDI's keys"));
+}
+
 TEST_CASE("A slip in a score or its cues is refused with its place and a cure") {
   const std::string cue = waltz_table() + "[[cue]]\n";
   std::string many, crowded = waltz_table();

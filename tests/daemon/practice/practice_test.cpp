@@ -47,6 +47,14 @@ TEST_CASE("A stop counts where the player broke off or waited, and not towards t
   CHECK(bars.at(2).bpm == Approx(150));
 }
 
+TEST_CASE("A playing in another key or octave is told the transposition that its score needs") {
+  const int played = GENERATE(2, -1, 14);
+  std::vector<Note> notes = notes_of({waltz_bars(whole_waltz)});
+  for (Note& note : notes) note.pitch = Pitch(note.pitch.number() + played);
+  const auto key = PassageFinder(show_of(waltz_table() + "transpose = 2\n").scores, "").find_other_key(notes);
+  CHECK((key ? key->transpose : 0) == (played == 2 ? 0 : played));
+}
+
 TEST_CASE("A hand alone is counted as that, and the other's notes are not missed") {
   const BarTallies bars = bars_of(notes_of({waltz_bars(whole_waltz, 0, scores::Hands::left)}));
   CHECK(bars.at(3).left == 2);
