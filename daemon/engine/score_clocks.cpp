@@ -53,15 +53,15 @@ void ScoreClocks::stop(ScoreId score, Time now) noexcept {
 
 void ScoreClocks::hear(scores::Position position, const Feed& source, Time now) noexcept {
   const auto score = static_cast<ScoreId>(position.piece);
-  for (ScoreId other = 0; !is_idle_ && position.is_sure && other < clocks_.size(); ++other) {
+  for (ScoreId other = 0; !is_idle_ && position.is_found && other < clocks_.size(); ++other) {
     if (other != score && clocks_[other].leader == &source) stop(other, now);
   }
   if (!may_run(score)) return;
   auto& [clock, leader] = clocks_[score];
   Teller teller(*this, score);
   clock.advance(now, teller);
-  if (position.is_sure && (leader == nullptr || !clock.is_running())) leader = &source;
-  position.is_sure = position.is_sure && leader == &source;
+  if (position.is_found && (leader == nullptr || !clock.is_running())) leader = &source;
+  position.is_found = position.is_found && leader == &source;
   // A file may be played at another speed.
   const Time at = source.monotonic(position.at);
   position.bpm /= to_seconds(source.monotonic(position.at + std::chrono::seconds(1)) - at);

@@ -85,15 +85,13 @@ void ScoreWatch::pass_by_hand(const Command& fire, Time now) noexcept {
 
 // Only those of the latest place are kept, so that an operator who lets a cue go by is not one behind ever after.
 void ScoreWatch::hold_back(const scores::Passing& passing) noexcept {
-  const ShowState& show_state = rules_.show_state();
   const std::vector<std::uint32_t>& cues = script_.scores[passing.where.piece].cues;
   const std::uint32_t cue = cues[passing.mark];
   if (!rules_.is_in_cue_list(cue)) return;
   for (const std::uint32_t other : cues) {
     if (held_[other] != passing.where.position) held_[other].reset();
   }
-  if (show_state.cues[cue].muted.value_or(show_state.scores[passing.where.piece].muted))
-    held_[cue] = passing.where.position;
+  if (is_muted(cue)) held_[cue] = passing.where.position;
 }
 
 std::optional<Command> ScoreWatch::held_cue(ScoreId score) const noexcept {
@@ -140,6 +138,17 @@ void ScoreWatch::on_position(const scores::Position& position) noexcept {
   if (before && position.position <= *before - music.bars[scores::bar_at(music, *before)].length)
     std::ranges::fill(held_, std::nullopt);
   rules_.play(source_, position);
+}
+
+// A cue that is muted or out of scene now may not be by the time that its bar comes.
+bool ScoreWatch::takes_early(std::size_t piece, std::size_t mark) const noexcept {
+  const std::uint32_t cue = script_.scores[piece].cues[mark];
+  return rules_.is_in_cue_list(cue) && !is_muted(cue);
+}
+
+bool ScoreWatch::is_muted(std::uint32_t cue) const noexcept {
+  const ShowState& show_state = rules_.show_state();
+  return show_state.cues[cue].muted.value_or(show_state.scores[script_.cues[cue].score].muted);
 }
 
 void ScoreWatch::arm() noexcept {

@@ -31,6 +31,8 @@ class ScoreWatch final : scores::FollowerSink {
  private:
   void on_passing(const scores::Passing& passing) noexcept override;
   void on_position(const scores::Position& position) noexcept override;
+  [[nodiscard]] bool takes_early(std::size_t piece, std::size_t mark) const noexcept override;
+  [[nodiscard]] bool is_muted(std::uint32_t cue) const noexcept;
   void arm() noexcept;
   void enter(ScoreId score) noexcept;
   void pass_by_hand(const Command& fire, Time now) noexcept;

@@ -152,6 +152,7 @@ void Beam::push(Time time, Pitch pitch) noexcept {
   candidates_.clear(arrivals.unplaced * note.key_chance);
   offer_continuations(before, note);
   landings_.offer(arrivals, note, candidates_);
+  if (before.size() > first_placed) landings_.offer_cuts(before[first_placed], note, candidates_);
   round.count += candidates_.take_best(std::span(round.paths).subspan(first_placed));
 
   const std::span<Path> now = std::span(round.paths).first(round.count);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "matchers/scores/compiled_set.hpp"
+#include "matchers/scores/odds.hpp"
 
 namespace notecue::scores {
 namespace {
@@ -46,7 +47,8 @@ void BeatClock::hear(const Position& position, PulseSink& sink) noexcept {
   const bool is_near = is_within_reach(position.position) || (is_onward && tick_at(position.position) < next_);
   if (is_running() && is_near) {
     if (is_onward) go_on(position);
-  } else if (position.is_sure) {
+  } else if (position.is_found && (!is_running() || motion_ == Motion::waiting || position.confidence >= odds::sure)) {
+    // Of passages that are alike, the likelier is better than silence.
     stop(now_, sink);
     start(position, sink);
   }
@@ -108,7 +110,7 @@ void BeatClock::look_ahead(const Position& position) noexcept {
 
 void BeatClock::plan() noexcept {
   if (motion_ == Motion::waiting) {
-    due_ = now_ + (is_at_fermata_ ? patience_at_fermata : patience);
+    due_ = now_ + (is_at_fermata_ ? longest_fermata : patience);
     return;
   }
   const double usual = length_of(next_), last = to_seconds(last_);
@@ -149,7 +151,7 @@ void BeatClock::locate(double position, Time now, PulseSink& sink) noexcept {
   stop(now, sink);
   reached_.reset();
   // It will start with the player's first note.
-  const std::uint32_t chord = chart_->chord_from(position);
+  const std::uint32_t chord = chart_->chord_from(with_upbeat(*score_, position));
   if (chord == chart_->chords.size()) return;
   next_ = sixteenth_from(tick_at(chart_->chords[chord].position));
   tell(Pulse::locate, sink);

@@ -42,8 +42,8 @@ class BeatClock {
  public:
   // No two ticks are closer, nor are a start and its tick.
   static constexpr Time shortest_tick = std::chrono::milliseconds(1);
-  // How long it waits for the player before it stops.
-  static constexpr Time patience = std::chrono::seconds(2), patience_at_fermata = std::chrono::seconds(10);
+  // How long it waits for the player before it stops, but at a fermata.
+  static constexpr Time patience = std::chrono::seconds(2);
 
   // The set list must outlive it.
   BeatClock(const SetList& set, std::size_t piece) noexcept;

@@ -130,10 +130,7 @@ void spread_ornaments(const Score& score, Chart& chart) {
       chart.chords[at].is_trilled = true;
     }
   }
-  for (Chord& chord : chart.chords) {
-    if (chord.ornaments.empty()) continue;
-    for (int key = 0; key < Pitch::count; ++key) chord.ornament_count += chord.ornaments.has(key) ? 1 : 0;
-  }
+  for (Chord& chord : chart.chords) chord.ornament_count = static_cast<std::uint8_t>(chord.ornaments.size());
 }
 
 // Whatever follows a written bar on one pass may follow it on any. The turn leads to the next such pass, or else the
@@ -200,6 +197,9 @@ Chart::Chart(const Score& score) {
   time_bars(score, *this);
   gather_chords(score, *this);
   spread_ornaments(score, *this);
+  for (const double end : score.fermatas) {
+    if (const std::uint32_t at = chord_from(end); at < chords.size()) chords[at].follows_fermata = true;
+  }
   find_turns(score, *this);
   find_forks(score, *this);
   chords.shrink_to_fit();
@@ -209,6 +209,12 @@ Chart::Chart(const Score& score) {
 std::uint32_t Chart::chord_from(double position) const noexcept {
   return static_cast<std::uint32_t>(std::ranges::lower_bound(chords, position - same_position, {}, &Chord::position) -
                                     chords.begin());
+}
+
+const Chord* Chart::chord_after(std::uint32_t chord, Hands hands) const noexcept {
+  const auto next = std::find_if(chords.begin() + chord + 1, chords.end(),
+                                 [&](const Chord& each) { return each.keys_of(hands) != 0; });
+  return next == chords.end() ? nullptr : &*next;
 }
 
 double Chart::seconds_at(const Score& score, double position) const noexcept {

@@ -31,6 +31,7 @@ struct Chord {
   std::uint8_t graces = 0;     // before the next chord
   std::uint8_t opens_bar = 0;  // a bit for each value of Hands: it is the first in its bar that they play
   bool is_rolled = false, is_trilled = false;
+  bool follows_fermata = false;
 
   [[nodiscard]] bool opens_bar_for(Hands hands) const noexcept {
     return (opens_bar >> static_cast<unsigned>(hands) & 1U) != 0;
@@ -54,6 +55,8 @@ struct Chart {
   explicit Chart(const Score& score);
 
   [[nodiscard]] std::uint32_t chord_from(double position) const noexcept;  // the first at or after it, or the count
+  // The next after `chord` that these hands play, or null.
+  [[nodiscard]] const Chord* chord_after(std::uint32_t chord, Hands hands) const noexcept;
   [[nodiscard]] double seconds_at(const Score& score, double position) const noexcept;
   [[nodiscard]] std::size_t bytes() const noexcept;
 

@@ -1,4 +1,5 @@
 #pragma once
+#include <array>
 #include <vector>
 
 #include "matchers/scores/chart.hpp"
@@ -23,12 +24,18 @@ struct PieceMarks {
   Time longest_lead{};
 };
 
-// What a SetList holds. Each vector has an entry for each piece.
+// One of a score's first few chords.
+struct Opening {
+  std::uint8_t piece = 0, chord = 0;
+};
+
+// What a SetList holds. The first three have an entry for each piece.
 struct CompiledSet {
   std::vector<Piece> pieces;
   std::vector<Chart> charts;
   std::vector<PieceMarks> marks;
   std::size_t mark_count = 0;
+  std::array<std::vector<Opening>, Pitch::count> openings_with;
   RunIndex runs;
 
   [[nodiscard]] const Chord& chord_of(const Path& path) const noexcept { return charts[path.piece].chords[path.chord]; }

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "matchers/scores/beam.hpp"
+#include "matchers/scores/odds.hpp"
 #include "matchers/scores/passings.hpp"
 
 namespace notecue::scores {
@@ -49,7 +50,7 @@ class Follower::State {
     const double position = set_.charts[path.piece].chords[path.chord].position;
     const bool is_same = position_ && is_told_ && position_->piece == path.piece && position_->position == position;
     position_ = position_on(set_, path, position, now_, verdict->confidence);
-    position_->is_sure = verdict->is_sure;
+    position_->is_found = path.evidence > 0 && verdict->confidence >= odds::likely;
     is_told_ = true;
     if (!is_same) sink.on_position(*position_);
   }
@@ -58,6 +59,7 @@ class Follower::State {
     if (piece >= set_.pieces.size() || !beam_.is_enabled(piece) || !(position >= 0)) return;
     const Chart& chart = set_.charts[piece];
     now_ = std::max(now_, now);
+    position = with_upbeat(set_.pieces[piece].score, position);
     const std::uint32_t chord = chart.chord_from(position);
     if (chord < chart.chords.size()) {
       beam_.locate(piece, chord, now_);

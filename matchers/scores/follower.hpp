@@ -19,6 +19,7 @@ namespace notecue::scores {
 inline constexpr std::size_t most_scores = 100;
 inline constexpr std::size_t most_mark_positions = 100'000, most_marks_in_bar = 1000;  // in one score
 inline constexpr Time longest_lead = std::chrono::seconds(30);
+inline constexpr Time longest_fermata = std::chrono::seconds(10);  // beyond what is written
 
 // A place on the page at which something is to happen.
 struct Mark {
@@ -42,7 +43,9 @@ struct Position {
   double bpm = 0;         // quarter notes a minute
   double confidence = 0;  // from 0 to 1: the chance that the player is within about a bar of here
   Hands hands = Hands::both;
-  bool is_sure = false;  // enough to pass a mark; told only by on_position()
+  // The music has proved to be the score's, and is more likely here than in any passage that is alike. Told only by
+  // on_position().
+  bool is_found = false;
 };
 
 // The music has passed a mark, or will have after its lead.
@@ -55,13 +58,16 @@ struct Passing {
 class FollowerSink {
  public:
   // Once each time the music passes a mark, in the order of the score:
-  // - on the first note there, or on the next one if that was left out;
-  // - by the tempo if the mark lies in a rest or has a lead, though not beyond a repeat that may or may not be taken;
+  // - on the first note there; after a wrong or missing one, once the notes show that it was no jump;
+  // - by the tempo if the mark lies in a rest or has a lead, though not beyond a fermata, or a repeat that may or may
+  //   not be taken;
   // - never for a mark that a jump skips, and not while the place is unsure. Once it is sure, the marks of the last
   //   2 s are made up for, and those of the last 8 s where the player came in.
   virtual void on_passing(const Passing& passing) noexcept = 0;
   // Whenever the place changes, after that note's passings. Never while the music is more likely something else.
   virtual void on_position(const Position& position) noexcept = 0;
+  // If not, a mark's lead is put off, and this is asked again after each note. At its own place it is told in any case.
+  [[nodiscard]] virtual bool takes_early(std::size_t /*piece*/, std::size_t /*mark*/) const noexcept { return true; }
 
  protected:
   ~FollowerSink() = default;
@@ -104,6 +110,7 @@ class Follower {
   // The latest that was told or located; none at first, and once the music is something else.
   [[nodiscard]] std::optional<Position> position() const noexcept;
   // The player is about to play from `position`. That counts as sure, so a mark there is passed on its first note.
+  // The bar after an opening upbeat stands for that upbeat.
   // It tells the sink nothing. Also for resuming after a restart, with a position just after the saved one.
   void locate(std::size_t piece, double position, Time now) noexcept;
   // The first mark ahead of the last sure place, or of the piece's start, that has not been told or passed by hand.

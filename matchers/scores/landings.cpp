@@ -5,12 +5,13 @@
 
 #include "matchers/scores/odds.hpp"
 #include "matchers/scores/steps.hpp"
+#include "matchers/scores/tempo.hpp"
 
 namespace notecue::scores {
 namespace {
 
-constexpr std::size_t blocks_for_each_note = 64, most_sightings = 32, most_landings = 1024;
-constexpr std::uint32_t opening_chords = 3;
+constexpr std::size_t eager_blocks = 64, eager_searches = 256, idle_blocks = 8;
+constexpr std::size_t most_sightings = 32, most_landings = 1024;
 constexpr float likeliest_landing = 0.1F;  // about the most of a jump's weight that one chord gets
 constexpr int most_counted_notes = 5000;
 // A gap between these may lie within a chord, or between two.
@@ -84,35 +85,53 @@ void Landings::offer_anywhere(std::size_t piece, const Arrivals& arrivals, float
   }
 }
 
+// A cut mostly leads a few bars on. It is sought only at a note that does not fit, since nothing else could show it.
+void Landings::offer_cuts(const Path& leader, const Heard& note, Candidates& candidates) const noexcept {
+  if (leader.step == Step::located || leader.evidence <= 0) return;
+  const Chart& chart = set_.charts[leader.piece];
+  const Chord &last = chart.chords[leader.chord], *due = chart.chord_after(leader.chord, leader.hands);
+  if (due == nullptr || due->bar == last.bar || due->pitches.has(note.key) || last.ornaments.has(note.key)) return;
+  const Timing timing(leader, static_cast<float>(due->seconds - last.seconds),
+                      static_cast<float>(to_seconds(note.time - leader.onset)), false);
+  const float weight = leader.weight * odds::cut * timing.density();
+  if (weight * likeliest_landing <= candidates.floor()) return;
+  Path path = newcomer(leader.piece);
+  path.parent = first_placed;
+  path.hands = leader.hands;
+  for (const std::uint32_t at : nearest_of(chart.chords_with[note.key], leader.chord)) {
+    const Chord& chord = chart.chords[at];
+    if (!chord.opens_bar_for(leader.hands)) continue;
+    path.weight = weight * chance_of_bar(static_cast<float>(due->bar) - static_cast<float>(chord.bar));
+    offer_landing(chart, at, note, path, candidates);
+  }
+}
+
 void Landings::offer_openings(float weight, bool is_awaited, const Heard& note, Candidates& candidates) const noexcept {
   weight /= enabled_count();
   if (weight <= candidates.floor()) return;
   const float for_choice = std::log(enabled_count());
-  for (std::size_t piece = 0; piece < set_.charts.size(); ++piece) {
+  for (const auto [piece, at] : set_.openings_with[note.key]) {
     if (disabled_[piece]) continue;
-    const Chart& chart = set_.charts[piece];
     float chance = 1;
-    for (std::uint32_t at = 0; at < opening_chords && at < chart.chords.size(); ++at, chance *= odds::skip) {
-      if (!chart.chords[at].pitches.has(note.key)) continue;
-      Path path = newcomer(piece);
-      path.weight = weight * chance;
-      if (false_start_ > 0 || is_awaited) {
-        const float proof = is_awaited && at == 0 ? odds::proof_of_first : odds::proof_of_opening;
-        path.evidence =
-            std::max(path.evidence, std::log(chance * (is_awaited ? 1 : false_start_)) - proof - for_choice);
-      }
-      offer_landing(chart, at, note, path, candidates);
+    for (int skipped = 0; skipped < at; ++skipped) chance *= odds::skip;
+    Path path = newcomer(piece);
+    path.weight = weight * chance;
+    if (false_start_ > 0 || is_awaited) {
+      const float proof = is_awaited && at == 0 ? odds::proof_of_first : odds::proof_of_opening;
+      path.evidence = std::max(path.evidence, std::log(chance * (is_awaited ? 1 : false_start_)) - proof - for_choice);
     }
+    offer_landing(set_.charts[piece], at, note, path, candidates);
   }
 }
 
-// A long set list is searched a part at each note, in turn.
+// A long set list is searched a part at each note, in turn. Players mostly come in after a break, so the part is
+// smaller once other music has gone on for a while.
 void Landings::offer_sightings(float weight, const Heard& note, Candidates& candidates) noexcept {
   if (run_size_ < run_.size() || weight <= candidates.floor()) return;
   std::array<Sighting, most_sightings> found;
   std::size_t count = 0;
-  for (std::size_t left = std::min(set_.runs.blocks(), blocks_for_each_note); left > 0 && count < found.size();
-       --left) {
+  const std::size_t blocks = ++searches_ > eager_searches ? idle_blocks : eager_blocks;
+  for (std::size_t left = std::min(set_.runs.blocks(), blocks); left > 0 && count < found.size(); --left) {
     next_block_ = (next_block_ + 1) % set_.runs.blocks();
     count += set_.runs.search(next_block_, run_, std::span(found).subspan(count));
   }
@@ -135,6 +154,7 @@ void Landings::offer(const Arrivals& arrivals, const Heard& note, Candidates& ca
   run_size_ = std::min(run_size_ + 1, run_.size());
   const float slipped = false_start_ > odds::beam ? false_start_ * odds::false_start : 0;
   false_start_ = note.gap > odds::shortest_break ? 1 : slipped;
+  if (note.gap > odds::shortest_break) searches_ = 0;
   if (note.gap > odds::shortest_stop) resumed_ = note.time;
   if (set_.charts.empty()) return;
 
@@ -155,6 +175,7 @@ void Landings::set_anchor(const Anchor& anchor) noexcept {
   anchor_ = anchor;
   anchor_->notes = std::min(anchor.notes, most_counted_notes);
   suspect_ = anchor.piece;
+  searches_ = 0;
 }
 
 void Landings::set_enabled(std::size_t piece, bool is_enabled) noexcept {
@@ -169,7 +190,7 @@ void Landings::reset() noexcept {
   suspect_ = 0;
   while (suspect_ + 1U < set_.charts.size() && disabled_[suspect_]) ++suspect_;
   false_start_ = 0;
-  run_size_ = next_block_ = 0;
+  run_size_ = next_block_ = searches_ = 0;
 }
 
 void Landings::take_over(const Landings& old, std::span<const int> pieces) noexcept {
@@ -185,6 +206,7 @@ void Landings::take_over(const Landings& old, std::span<const int> pieces) noexc
   run_ = old.run_;
   run_size_ = old.run_size_;
   next_block_ = old.next_block_;
+  searches_ = old.searches_;
 }
 
 }  // namespace notecue::scores

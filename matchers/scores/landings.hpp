@@ -41,6 +41,9 @@ class Landings {
   // Call it for every note.
   void offer(const Arrivals& arrivals, const Heard& note, Candidates& candidates) noexcept;
 
+  // Cuts from the end of the likeliest path's bar.
+  void offer_cuts(const Path& leader, const Heard& note, Candidates& candidates) const noexcept;
+
   // The evidence that a landing in that piece needs, in nats.
   [[nodiscard]] float burden(std::size_t piece) const noexcept;
   // When the player last went on after a stop.
@@ -73,6 +76,7 @@ class Landings {
   float false_start_ = 0;         // the chance that the notes since a stop were only a slip before a score's opening
   std::array<RunNote, 8> run_{};  // the latest notes, in order
   std::size_t run_size_ = 0, next_block_ = 0;
+  std::size_t searches_ = 0;  // of the run index, since a break or a sure place
 };
 
 }  // namespace notecue::scores

@@ -46,7 +46,8 @@ inline constexpr float overdue = 0.1F;          // of a further note at one chor
 inline constexpr float stop = 0.005F;  // the player stops and goes elsewhere
 inline constexpr float shortest_stop = 0.7F;
 inline constexpr float leap = 1e-6F;     // the same without a stop
-inline constexpr float warm_up = 50.0F;  // after so many notes without either, both are half as likely
+inline constexpr float cut = 1e-5F;      // or at a bar line, in time, to the start of another bar
+inline constexpr float warm_up = 50.0F;  // after so many notes without a jump, a stop and a leap are half as likely
 inline constexpr float near = 0.5F;      // it leads to a bar nearby, and not just anywhere
 inline constexpr float near_bars = 3.0F;
 inline constexpr float forwards = 0.2F;
@@ -97,5 +98,7 @@ inline constexpr float plausible = 16.0F;  // nats short of proof, to tell a pos
 inline constexpr float tell = 0.3F;        // the most weight that may then lie with no place
 inline constexpr float sure = 0.95F;       // the weight within a bar, to pass a mark
 inline constexpr float arrived = 0.8F;     // and the weight that is not just before the mark
+inline constexpr float skipped = 0.01F;    // and the most that may have jumped past it
+inline constexpr float likely = 0.6F;      // the weight within a bar, for a clock to go there
 
 }  // namespace notecue::scores::odds

@@ -12,13 +12,20 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// How late a mark may still be told: in general, and among the first chords after the player came in.
+// How late a mark may still be told: in general, and among the first chords after the player came in, or the last few.
 constexpr Time latest_passing = 2s, latest_entry = 8s;
 constexpr int entry_chords = 8;
 // A jump back over a mark this soon after it was told is a stumble.
 constexpr Time stumble = 1s;
 // So is a landing this near the last sure place, and this soon after it was due, if that is more. In beats.
 constexpr double stumble_back = 1, stumble_delay = 2;
+// A mark waits for a chord that will show whether the player has jumped, if that is due within this.
+constexpr Time longest_wait = 4s;
+constexpr std::uint32_t awaited_chords = 2;
+// One stray note does not put a lead off.
+constexpr int most_faults_for_lead = 1;
+// In bars: the time that a player must gain for that to be a cut, and how well its end is known.
+constexpr double shortest_cut = 0.6, cut_margin = 0.3;
 constexpr double just = 2 * same_position;
 
 }  // namespace
@@ -54,7 +61,8 @@ void Passings::pass_between(double from, double to, const Path& path, Time lap, 
     const bool was_early = state.ahead == visit.position && state.told >= path.landed;
     const bool is_stumble = lap == path.landed && state.told > lap - stumble;
     state.ahead = -1;
-    if (std::exchange(state.is_by_hand, false) || was_early) {
+    const bool is_cut = visit.seconds >= cut_.from && visit.seconds < cut_.to;
+    if (std::exchange(state.is_by_hand, false) || was_early || is_cut) {
       state.told = now_;
     } else if (state.told < lap && !is_stumble && is_fresh) {
       tell(visit, now_, sink);
@@ -105,10 +113,38 @@ bool Passings::should_wait(const Beam& beam, std::span<const Path* const> trail)
   if (passed == 0) return false;
   const double latest = visits[passed - 1].position;
   if (weight_short_of(set_, beam.paths(beam.round()), best, latest) > 1 - odds::arrived) return true;
+  const bool is_new = !path_ || path_->lap != best.lap || latest > reached_in(best.piece) - same_position;
+  if (is_new && may_have_jumped(beam, best)) return true;
   // A mark at the very landing is late in any case.
   if (trail.size() < 2 || best.evidence >= odds::proof_to_spare) return false;
   const Path& first = *trail[trail.size() - 2];
   return first.has_jumped && first.lap == best.lap && first.chord == 0 && latest < set_.chord_of(first).position + just;
+}
+
+// A jump without a pause looks at first like a slip. A false cue is so much worse than a late one that a small chance
+// counts.
+bool Passings::may_have_jumped(const Beam& beam, const Path& best) const noexcept {
+  const Chart& chart = set_.charts[best.piece];
+  const Chord &chord = chart.chords[best.chord], *next = chart.chord_after(best.chord, best.hands);
+  const bool is_next_far = next == nullptr || chord.written == chart.chords.back().written ||
+                           from_seconds(best.pace * (next->seconds - chord.seconds)) > longest_wait;
+  return !is_next_far && (best.faults > 0 || weight_jumped_past(set_, beam.paths(beam.round()), best) > odds::skipped);
+}
+
+// A short cut needs no landing, for the path catches up by leaving chords out. But it then gets there too soon.
+Passings::Cut Passings::cut_on(std::span<const Path* const> trail) const noexcept {
+  const Path &from = *path_, &to = *trail[0];
+  const auto has_faults = [](const Path* path) { return path->faults > 0; };
+  const auto has_turned = [&](const Path* path) { return path->turn != no_turn && path->chord > from.chord; };
+  if (from.step == Step::located || to.chord <= from.chord + 1 || std::ranges::none_of(trail, has_faults) ||
+      std::ranges::any_of(trail, has_turned))
+    return {};
+  const Chord& first = set_.charts[to.piece].chords[from.chord + 1];
+  const Bar& bar = set_.pieces[to.piece].score.bars[first.bar];
+  const double bar_seconds = bar.length * 60 / bar.tempo;
+  const double gained = to_seconds(arrival_at(set_.chord_of(to).seconds) - to.onset) / from.pace;
+  if (gained < shortest_cut * bar_seconds) return {};
+  return {first.seconds, first.seconds + gained - cut_margin * bar_seconds};
 }
 
 // A landing about where the music was anyway is a stumble, or the follower's own correction. What was told for the way
@@ -152,6 +188,7 @@ void Passings::follow(const Beam& beam, std::uint8_t velocity, FollowerSink& sin
   }
   const bool has_landed = !path_ || path_->landed != trail[0]->landed;
   if (has_landed && path_) keep_told(*path_, beam, std::span(trail).first(size));
+  cut_ = has_landed ? Cut() : cut_on(std::span(trail).first(size));
   path_ = *trail[0];
   round_ = beam.round();
   index_ = verdict.path;
@@ -162,7 +199,8 @@ void Passings::follow(const Beam& beam, std::uint8_t velocity, FollowerSink& sin
   for (std::size_t back = size - 1; back-- > 0;) {
     const Path& path = *trail[back];
     const Time delay = now_ - beam.time_of(round_ - back);
-    pass_step(*trail[back + 1], path, delay <= (path.age < entry_chords ? latest_entry : latest_passing), sink);
+    const bool was_awaited = path.age < entry_chords || path_->chord - path.chord <= awaited_chords;
+    pass_step(*trail[back + 1], path, delay <= (was_awaited ? latest_entry : latest_passing), sink);
   }
   if (has_landed) forget_overtaken();
   plan();
@@ -176,29 +214,42 @@ bool Passings::is_spent(const MarkVisit& visit) const noexcept {
   return state.told >= path_->lap && chart.bar_laps[visit.bar] == chart.bar_laps[chart.chords[path_->chord].bar];
 }
 
-// Finds the mark that falls due first if no note comes. None does once the next chord is overdue.
+Time Passings::arrival_at(double seconds) const noexcept {
+  return path_->onset + from_seconds(path_->pace * (seconds - set_.chord_of(*path_).seconds));
+}
+
+// When the mark is to be told if no note comes, or never. `next` is the chord that is awaited, if any.
+Time Passings::due_at(const MarkVisit& visit, const Chord* next) const noexcept {
+  const Piece& piece = set_.pieces[path_->piece];
+  const Time arrival = arrival_at(visit.seconds);
+  const bool is_in_rest = next == nullptr || visit.position < next->position - same_position;
+  // Only the next note shows how long a fermata was. If there is none, it is taken to double the time.
+  const auto fermata = std::ranges::upper_bound(piece.score.fermatas, set_.chord_of(*path_).position + same_position);
+  if (fermata != piece.score.fermatas.end() && *fermata < visit.position + same_position) {
+    if (!is_in_rest) return never;
+    if (next != nullptr) return arrival + longest_fermata;
+    return arrival + (arrival_at(set_.charts[path_->piece].seconds_at(piece.score, *fermata)) - path_->onset);
+  }
+  const bool is_put_off = states_[set_.marks[path_->piece].first + visit.mark].put_off == now_;
+  const Time lead = is_put_off || path_->faults > most_faults_for_lead ? Time::zero() : piece.marks[visit.mark].lead;
+  // No lead reaches past a chord that is overdue.
+  return is_in_rest || (lead > Time::zero() && arrival - lead <= arrival_at(next->seconds)) ? arrival - lead : never;
+}
+
+// Finds the mark that falls due first if no note comes.
 void Passings::plan() noexcept {
   deadline_ = never;
   if (path_->step == Step::located) return;
   const Chart& chart = set_.charts[path_->piece];
-  const Chord& chord = chart.chords[path_->chord];
-  const auto time_of = [&](double seconds) {
-    return path_->onset + from_seconds(path_->pace * (seconds - chord.seconds));
-  };
-  const auto next = std::find_if(chart.chords.begin() + path_->chord + 1, chart.chords.end(),
-                                 [&](const Chord& each) { return each.keys_of(path_->hands) != 0; });
-  const bool is_last = next == chart.chords.end();
-  const Time horizon = is_last ? never - longest_lead : time_of(next->seconds);
+  const Chord &chord = chart.chords[path_->chord], *next = chart.chord_after(path_->chord, path_->hands);
+  const Time horizon = next == nullptr ? never - longest_lead : arrival_at(next->seconds);
   const auto next_fork = std::ranges::upper_bound(chart.forks, chord.bar);
   const std::uint32_t fork = next_fork != chart.forks.end() ? *next_fork : UINT32_MAX;
   for (const MarkVisit& visit : visits_from(path_->piece, chord.position + just)) {
-    const Time arrival = time_of(visit.seconds);
-    if (visit.bar >= fork || arrival > std::min(horizon, deadline_) + set_.marks[path_->piece].longest_lead) return;
-    const Time lead = set_.pieces[path_->piece].marks[visit.mark].lead;
-    const bool is_in_rest = is_last || visit.position < next->position - same_position;
-    const Time due = std::max(arrival - lead, now_);
-    if ((!is_in_rest && (lead == Time::zero() || arrival - lead > horizon)) || due >= deadline_ || is_spent(visit))
-      continue;
+    const Time earliest = arrival_at(visit.seconds) - set_.marks[path_->piece].longest_lead;
+    if (visit.bar >= fork || earliest > std::min(horizon, deadline_)) return;
+    const Time due = std::max(due_at(visit, next), now_);
+    if (due >= deadline_ || is_spent(visit)) continue;
     deadline_ = due;
     due_ = &visit;
   }
@@ -206,8 +257,13 @@ void Passings::plan() noexcept {
 
 void Passings::advance(Time now, FollowerSink& sink) noexcept {
   while (deadline_ != never && deadline_ <= now) {
-    state_of(path_->piece, due_->mark).ahead = due_->position;
-    tell(*due_, deadline_, sink);
+    MarkState& state = state_of(path_->piece, due_->mark);
+    if (state.put_off != now_ && !sink.takes_early(path_->piece, due_->mark)) {
+      state.put_off = now_;
+    } else {
+      state.ahead = due_->position;
+      tell(*due_, deadline_, sink);
+    }
     plan();
   }
 }

@@ -41,12 +41,19 @@ class Passings {
     Time told = Time::min();
     double ahead = -1;  // the position for which it was told by the tempo or by hand, until the music gets there
     bool is_by_hand = false;
+    Time put_off = Time::min();  // the latest note after which its lead was refused
+  };
+  // What the player has left out without taking its time, in written seconds.
+  struct Cut {
+    double from = 0, to = 0;
   };
 
   [[nodiscard]] MarkState& state_of(std::size_t piece, std::size_t mark) noexcept;
   [[nodiscard]] std::span<const MarkVisit> visits_from(std::size_t piece, double position) const noexcept;
   [[nodiscard]] bool is_spent(const MarkVisit& visit) const noexcept;
   [[nodiscard]] bool should_wait(const Beam& beam, std::span<const Path* const> trail) const noexcept;
+  [[nodiscard]] bool may_have_jumped(const Beam& beam, const Path& best) const noexcept;
+  [[nodiscard]] Cut cut_on(std::span<const Path* const> trail) const noexcept;
   void keep_told(const Path& old, const Beam& beam, std::span<const Path* const> trail) noexcept;
   [[nodiscard]] double entry_of(const Path& path) const noexcept;
   void pass_step(const Path& before, const Path& path, bool is_fresh, FollowerSink& sink) noexcept;
@@ -54,6 +61,8 @@ class Passings {
   void tell(const MarkVisit& visit, Time at, FollowerSink& sink) noexcept;
   [[nodiscard]] double reached_in(std::size_t piece) const noexcept;
   void forget_overtaken() noexcept;
+  [[nodiscard]] Time arrival_at(double seconds) const noexcept;
+  [[nodiscard]] Time due_at(const MarkVisit& visit, const Chord* next) const noexcept;
   void plan() noexcept;
 
   const CompiledSet& set_;
@@ -65,6 +74,7 @@ class Passings {
   Time now_{};
   float confidence_ = 0;
   std::uint8_t velocity_ = 0;
+  Cut cut_;  // on the way to it
 
   bool is_sure_ = false;  // still
 

@@ -41,6 +41,7 @@ struct Path {
   std::uint8_t piece = 0;
   std::uint8_t age = 0;        // in chords since it landed, as far as it can count
   std::uint8_t ornaments = 0;  // played since the chord began
+  std::uint8_t faults = 0;     // recent notes that were wrong, extra or left out, less those made up for
   Hands hands = Hands::both;
   Step step = Step::other_music;
   bool has_jumped = false;  // at this step

@@ -64,8 +64,10 @@ struct Place {
   double offset = 0;          // quarter notes into that measure
 };
 
-// The index of the bar that holds `position`, or else of the nearest. Real-time safe, as is the next.
+// The index of the bar that holds `position`, or else of the nearest. Real-time safe, as are the next.
 [[nodiscard]] std::size_t bar_at(const Score& score, double position) noexcept;
 [[nodiscard]] Place place_at(const Score& score, double position) noexcept;
+// Whoever is asked to begin at the first full bar begins with its upbeat. Any other position stays as it is.
+[[nodiscard]] double with_upbeat(const Score& score, double position) noexcept;
 
 }  // namespace notecue::scores

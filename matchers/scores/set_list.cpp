@@ -32,6 +32,15 @@ PieceMarks marks_of(const Piece& piece, const Chart& chart) {
   return marks;
 }
 
+void add_openings(CompiledSet& set, std::size_t piece) {
+  constexpr std::size_t opening_chords = 3;
+  const Chart& chart = set.charts[piece];
+  for (std::size_t at = 0; at < std::min(opening_chords, chart.chords.size()); ++at) {
+    for (const std::uint8_t key : std::span(chart.keys).subspan(chart.chords[at].first_key, chart.chords[at].size))
+      set.openings_with[key].push_back({static_cast<std::uint8_t>(piece), static_cast<std::uint8_t>(at)});
+  }
+}
+
 }  // namespace
 
 std::shared_ptr<const SetList> SetList::compile(std::vector<Piece> pieces) {
@@ -40,6 +49,7 @@ std::shared_ptr<const SetList> SetList::compile(std::vector<Piece> pieces) {
   set->pieces = std::move(pieces);
   for (const Piece& piece : set->pieces) {
     set->marks.push_back(marks_of(piece, set->charts.emplace_back(piece.score)));
+    add_openings(*set, set->charts.size() - 1);
     set->marks.back().first = set->mark_count;
     set->mark_count += piece.marks.size();
   }

@@ -12,6 +12,7 @@ namespace {
 constexpr int furthest_skip = 6, furthest_late = 6;  // in chords
 constexpr std::uint32_t longest_rest = 48;           // of one hand, in the other's chords
 constexpr int widest_slip = 2;                       // semitones
+constexpr int most_faults = 8, amends = 2;           // a right note makes up for two
 constexpr int no_bit = -1;
 
 std::uint32_t key_at(const Chord& chord, int bit) { return chord.first_key + chord.size - 1 - bit; }
@@ -38,6 +39,10 @@ void count_in(float& share, bool has_happened) { share += odds::forget * ((has_h
 
 void count_up(std::uint8_t& count) { count += count < UINT8_MAX ? 1 : 0; }
 
+void add_faults(Path& path, int count) {
+  path.faults = static_cast<std::uint8_t>(std::clamp(path.faults + count, 0, most_faults));
+}
+
 class Stepper {
  public:
   Stepper(const Chart& chart, const Path& path, const Heard& note, Candidates& candidates)
@@ -53,7 +58,8 @@ class Stepper {
 
   void offer_all() {
     if (path_.step == Step::located) return offer_first();
-    const float leaving = chance_of_leaving(chord_, pending_, odds::miss + odds::miss_again * path_.gaps);
+    const float leaving =
+        chance_of_leaving(chord_, pending_, odds::miss + odds::miss_again * path_.gaps) * chance_of_breaking_off();
     const Chord* next = offer_moves(path_.weight * (1 - stray_) * leaving);
     const float waiting = path_.weight * (next == nullptr ? 1 : chance_of_waiting(path_, written_to(*next), elapsed_));
     offer_pending(waiting);
@@ -77,6 +83,13 @@ class Stepper {
     return static_cast<float>(chord.seconds - shift - chord_.seconds);
   }
 
+  // A long row of grace notes that is under way is played to its end, give or take a few.
+  [[nodiscard]] float chance_of_breaking_off() const {
+    constexpr int few = 4, most_counted = 8;
+    const int left_out = path_.ornaments < few ? 0 : std::min(chord_.graces - path_.ornaments - few, most_counted);
+    return left_out > 0 ? std::pow(odds::miss, static_cast<float>(left_out)) : 1;
+  }
+
   // The density of the gap, if the note belongs to the chord.
   [[nodiscard]] float together() const { return is_free() ? note_.in_roll : note_.in_chord; }
   [[nodiscard]] bool is_free() const { return chord_.is_rolled || path_.ornaments > 0; }
@@ -88,6 +101,7 @@ class Stepper {
     path.turn = no_turn;
     path.has_jumped = false;
     count_in(path.strays, step == Step::extra || step == Step::wrong);
+    if (step != Step::ornament) add_faults(path, step == Step::right ? -amends : 1);
     return path;
   }
 
@@ -109,6 +123,15 @@ class Stepper {
     return laps[taken.from_bar - 1] != laps[chord_.bar] || laps[chord.bar] != laps[taken.to_bar - 1];
   }
 
+  // After a stop, other music may begin with the very note that was due. The chord's next key will tell at once. A
+  // single note is believed, as after a fermata that the file does not mark, unless the silence was long.
+  [[nodiscard]] bool may_begin_anew(const Chord& chord, const Way& way) const {
+    const float overdue = elapsed_ - 2 * path_.pace * written_to(chord, way.shift);
+    const bool is_single = std::has_single_bit(chord.keys_of(path_.hands));
+    return !chord.follows_fermata &&
+           std::min(overdue, note_.gap) > (is_single ? odds::long_silence : odds::shortest_break);
+  }
+
   // The note begins the chord at `at`, as the key of `bit` or in its place.
   void arrive(std::uint32_t at, const Way& way, Step step, int bit, float weight) {
     if (weight * highest_density_ <= candidates_.floor()) return;
@@ -125,6 +148,7 @@ class Stepper {
     path.ornaments = 0;
     count_in(path.gaps, way.skipped > 0 || (pending_ & ~chord_.implied) != 0);
     count_up(path.age);
+    add_faults(path, way.skipped + (step == Step::right && may_begin_anew(chord, way) ? 1 : 0));
     if (goes_back(chord, way.turn)) path.lap = note_.time;
     // An ornament has its own speed.
     if ((chord.implied | chord_.implied) == 0) timing.update(path);
@@ -226,7 +250,9 @@ class Stepper {
     if (!chord_.ornaments.has(note_.key)) return;
     const bool is_due = path_.ornaments < chord_.graces;
     const float chance = chord_.is_trilled ? odds::trill : is_due ? odds::grace : odds::grace_beyond;
-    const float density = (note_.in_run + note_.in_music) / 2;
+    // They may be chords.
+    const float density =
+        std::max((note_.in_run + note_.in_music) / 2, is_due && path_.ornaments > 0 ? note_.in_chord : 0);
     Path path = stepped(Step::ornament, (is_due ? path_.weight : waiting) * chance * density /
                                             static_cast<float>(chord_.ornament_count));
     count_up(path.ornaments);
@@ -242,7 +268,10 @@ class Stepper {
     if (weight <= candidates_.floor()) return;
     Path path = stepped(Step::extra, weight);
     // A trill that the file does not mark is no fault of the player's.
-    if (note_.is_trilling && (is_beside || chord_.held.meets(note_.near))) path.step = Step::ornament;
+    if (note_.is_trilling && (is_beside || chord_.held.meets(note_.near))) {
+      path.step = Step::ornament;
+      path.faults = 0;
+    }
     candidates_.offer(path);
   }
 
@@ -298,7 +327,7 @@ void land(const Chart& chart, std::uint32_t chord, const Heard& note, Path& path
   path.onset = path.landed = path.lap = note.time;
   path.turn = no_turn;
   path.usual_pace = path.pace;
-  path.age = path.ornaments = 0;
+  path.age = path.ornaments = path.faults = 0;
   path.step = Step::right;
   path.has_jumped = true;
 }

@@ -55,10 +55,11 @@ std::optional<Verdict> verdict_of(const CompiledSet& set, std::span<const Path> 
   if (placed.empty()) return std::nullopt;
   const Path& best = likeliest_place(set, placed);
   const float confidence = weight_around(set, placed, best);
-  return Verdict{static_cast<std::uint16_t>(&best - paths.data()), confidence,
-                 best.evidence > -odds::plausible &&
-                     paths[other_music].weight + paths[lost].weight<odds::tell, best.evidence> 0 &&
-                     confidence >= odds::sure};
+  const float unplaced = paths[other_music].weight + paths[lost].weight;
+  return Verdict{.path = static_cast<std::uint16_t>(&best - paths.data()),
+                 .confidence = confidence,
+                 .is_plausible = best.evidence > -odds::plausible && unplaced<odds::tell, .is_sure = best.evidence> 0 &&
+                                 confidence >= odds::sure};
 }
 
 float weight_short_of(const CompiledSet& set, std::span<const Path> paths, const Path& best, double position) noexcept {
@@ -68,6 +69,16 @@ float weight_short_of(const CompiledSet& set, std::span<const Path> paths, const
     if (path.piece != best.piece) continue;
     const double short_by = position - set.chord_of(path).position;
     if (short_by > same_position && short_by < reach) sum += path.weight;
+  }
+  return sum;
+}
+
+float weight_jumped_past(const CompiledSet& set, std::span<const Path> paths, const Path& best) noexcept {
+  float sum = 0;
+  for (const Path& path : paths.subspan(first_placed)) {
+    if (path.piece == best.piece && path.landed > best.landed && path.age <= odds::rival_chords &&
+        set.chord_of(path).bar > set.chord_of(best).bar)
+      sum += path.weight;
   }
   return sum;
 }

@@ -20,5 +20,7 @@ std::optional<Verdict> verdict_of(const CompiledSet& set, std::span<const Path> 
 
 // The weight of the paths that are on their way to `position`, which lies at or shortly before `best`.
 float weight_short_of(const CompiledSet& set, std::span<const Path> paths, const Path& best, double position) noexcept;
+// The weight of those that have just jumped to a later bar.
+float weight_jumped_past(const CompiledSet& set, std::span<const Path> paths, const Path& best) noexcept;
 
 }  // namespace notecue::scores

@@ -45,6 +45,18 @@ TEST_CASE("A cue in a rest, or with a lead, fires by the tempo") {
   CHECK(play_bars(show, {7, 8}).empty());
 }
 
+TEST_CASE("A lead that falls due while its cue is muted or out of scene is put off, and not lost") {
+  const auto [before, after] = GENERATE(table<std::string, std::string>(
+      {{"mute early", "unmute early"}, {"mute waltz", "unmute waltz"}, {"scene other", "scene dance"}}));
+  EngineFixture show(waltz_table() + bar_cue("early", "bar = 4\nlead = 2\nscene = 'dance'") + scene("dance", "") +
+                     scene("other", ""));
+  show.order(before);
+  CHECK(play_bars(show, {1, 2}).empty());
+  show.order(after);
+  CHECK(play_bars(show, {3}) == "!early ");
+  CHECK(play_bars(show, {4}).empty());
+}
+
 TEST_CASE("A scene arms a score, and a cue in it changes the scene") {
   EngineFixture show(waltz_show + bar_cue("leave", "bar = 6\ngoto = 'next'") + scene("before", "") +
                      scene("dance", "", "scores = 'waltz'") + scene("after", ""));

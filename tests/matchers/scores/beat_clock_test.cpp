@@ -122,6 +122,28 @@ TEST_CASE("The clock runs through a repeat, and relocates if that is left out or
   CHECK(back[1] / (2 * bar) == 4);
 }
 
+TEST_CASE("The clock follows a player back into a passage that comes twice") {
+  scores::Score score = composed(7, {1, 2, 3, 4, 5, 6, 7, 8, 1, 2, 3, 4, 5, 6, 9});
+  for (std::uint32_t at = 0; at < score.bars.size(); ++at) score.bars[at] = {.start = 4.0 * at, .measure = at + 1};
+  const Ticks starts = Run(score, Pianist().play(score, 0, 14).wait(1).play(score, 8, 22)).numbers(Pulse::start);
+  REQUIRE(starts.size() == 2);
+  CHECK(starts[1] < 5 * bar);
+}
+
+TEST_CASE("Located at the bar after an upbeat, the clock starts with the upbeat") {
+  scores::Score score = composed(8, bars_up_to(4));
+  score.bars[0] = {.start = 0, .length = 4, .number = 0, .first_beat = 2};
+  const auto set = scores::SetList::compile({{.score = score}});
+  scores::Follower follower(set);
+  Run run(score, {});
+  follower.locate(0, 4, Time::zero());
+  run.clock = scores::BeatClock(*set, 0);
+  run.clock.locate(4, Time::zero(), run);
+  follower.push({Time::zero(), score.notes[0].pitch}, run);
+  CHECK(run.numbers(Pulse::locate) == Ticks{0});
+  CHECK(run.numbers(Pulse::start) == Ticks{0});
+}
+
 TEST_CASE("Other music stops the clock") {
   const scores::Score score = composed(6, bars_up_to(16));
   const Run run(score, Pianist().play(score, 0, 16).play(composed(60, bars_up_to(16)), 0, 64));

@@ -136,6 +136,64 @@ TEST_CASE("a jump passes none of the marks that it skips, and going back passes 
   CHECK(told_of({etude}, pianist).bars() == Bars{1, 2, 3, 10, 11, 12, 2, 3, 4});
 }
 
+TEST_CASE("a cut without a pause passes none of the marks that it skips") {
+  const int bars = GENERATE(1, 2, 5);
+  const Piece piece = with_mark_at_each_bar(composed(GENERATE(1U, 2U, 3U), bars_up_to(16), GENERATE(false, true)));
+  Bars expected = bars_up_to(16);
+  expected.erase(expected.begin() + 4, expected.begin() + 4 + bars);
+  Bars told = told_of({piece}, Pianist().play(piece.score, 0, 16).play(piece.score, 16 + 4 * bars, 64)).bars();
+  // The mark at the landing may be too old by the time that the place is sure.
+  std::erase(told, 5 + bars);
+  std::erase(expected, 5 + bars);
+  CHECK(told == expected);
+}
+
+TEST_CASE("a mark whose own note is wrong is passed on the next, however slow the music, and at once on the last") {
+  Piece piece = with_mark_at_each_bar(composed(4, bars_up_to(8), false));
+  silence(piece.score, 16.25, 17);
+  silence(piece.score, 28.25, 32);
+  Score played = piece.score;
+  const int slip = GENERATE(1, 7);
+  for (ScoreNote& note : played.notes) {
+    if (note.start == 16 || note.start == 28) note.pitch = Pitch(note.pitch.number() + slip);
+  }
+  Pianist pianist{.quarter = GENERATE(0.5, 3.0)};
+  const Told told = told_of({piece}, pianist.play(played, 0, 32));
+  CHECK(told.times_of(4) == Times{17 * pianist.quarter});
+  // At the quicker tempo it could as well be a stray note before the last.
+  if (slip == 1 && pianist.quarter > 1) CHECK(told.times_of(7) == Times{28 * pianist.quarter});
+}
+
+TEST_CASE("after a stop, other music that begins with the note that was due passes no mark") {
+  const auto [with_bass, stop] = GENERATE(table<bool, double>({{true, 4}, {false, 12}}));
+  const Piece piece = with_mark_at_each_bar(composed(1, bars_up_to(12), with_bass));
+  Pianist pianist;
+  pianist.play(piece.score, 0, 16).wait(stop).play(piece.score, 16, 16.25, with_bass ? Hands::left : Hands::right);
+  pianist.wait(0.2).play(composed(11, bars_up_to(8)), 0, 32);
+  CHECK(told_of({piece}, pianist).bars() == bars_up_to(4));
+}
+
+TEST_CASE("neither a lead nor a mark in a rest comes before a written fermata is over") {
+  Piece piece = etude;
+  silence(piece.score, 20, 21);
+  piece.score.fermatas = {12, 20};
+  piece.marks[3].lead = piece.marks[4].lead = from_seconds(0.7);
+  Pianist pianist;
+  pianist.play(piece.score, 0, 12).wait(4).play(piece.score, 12, 20).wait(3).play(piece.score, 20, 48);
+  const Told told = told_of({piece}, pianist);
+  CHECK(told.bars() == bars_up_to(12));
+  CHECK(told.times_of(3) == Times{10});
+  CHECK(told.times_of(4).at(0) == Approx(12 - 0.7).margin(0.15));
+  CHECK(told.times_of(5) == Times{17.5});
+}
+
+TEST_CASE("a mark in the rest after the last fermata is passed when that has had twice its length") {
+  Piece piece = etude;
+  silence(piece.score, 40.25, 48);
+  piece.score.fermatas = {44};
+  CHECK(told_of({piece}, Pianist().play(piece.score, 0, 48)).times_of(11).at(0) == Approx(24).margin(0.05));
+}
+
 TEST_CASE("a player may start anywhere, slowly, or with one hand") {
   CHECK(told_of({etude}, Pianist().play(etude.score, 24, 48)).bars() == Bars{7, 8, 9, 10, 11, 12});
   Pianist pianist;
