@@ -5,7 +5,7 @@
 #include <chrono>
 
 #include "tests/bench/bench.hpp"
-#include "tests/bench/recitals.hpp"
+#include "tests/bench/cuts.hpp"
 #include "tests/bench/summary.hpp"
 #include "tests/support/paths.hpp"
 
@@ -73,6 +73,16 @@ void measure_silence() {
   add_share("cues on other music", static_cast<double>(most), 2, false);
 }
 
+void measure_cuts() {
+  fmt::print("\n| Bars cut | A skipped cue fires | If the next note is one that was due |\n|---|---|---|\n");
+  for (const std::uint32_t bars : {1U, 4U, 16U}) {
+    CutTally tally;
+    for (const Recital& recital : recitals()) tally.add(recital, recital.takes[0], bars);
+    fmt::print("| {} | {} of {} | {} of {} |\n", bars, tally.plain.false_cues, tally.plain.cuts, tally.alike.false_cues,
+               tally.alike.cuts);
+  }
+}
+
 void measure_accuracy() {
   if (recitals().empty()) return;
   std::array<Tallies, 2> halves;
@@ -100,6 +110,7 @@ void measure_accuracy() {
   add_share("practice, settled", practised.settled / practised.later_onsets, 0.93, true);
   add_share("practice, false cues in 100", 100 * practised.false_cues / practised.downbeats, 5, false);
   measure_silence();
+  measure_cuts();
 }
 
 struct Deaf final : scores::FollowerSink {
@@ -142,7 +153,8 @@ void measure_speed() {
   const double alone = time_notes("a performance", one, longest.takes[0]);
   const double listed = time_notes("a performance", all, longest.takes[0]);
   for (const auto& set : {one, all}) time_notes("practice", set, longest.practice);
-  for (const auto& set : {one, all}) time_notes("other music", set, mirrored);
+  const double other_alone = time_notes("other music", one, mirrored);
+  const double other_listed = time_notes("other music", all, mirrored);
   const auto megabytes = [](std::size_t bytes) { return static_cast<double>(bytes) / 1e6; };
   const std::size_t state = scores::Follower(one).bytes();
   fmt::print("\nThat score takes {} MB, the {} take {} MB, and each input {} MB more.\n",
@@ -150,6 +162,7 @@ void measure_speed() {
              figure(megabytes(state)));
   add_row({"scores: a note, on the longest", duration_text(alone), "", "", "under 20 µs", met_if(alone < 20e-6)});
   add_within("scores: a note, among 100", listed, "one score", alone, 2);
+  add_within("scores: other music, among 100", other_listed, "one score", other_alone, 2);
   const double memory = megabytes(one->bytes() + state);
   add_row({"scores: memory of the longest", figure(memory) + " MB", "", "", "under 5 MB", met_if(memory < 5)});
 }
