@@ -32,6 +32,13 @@ bool is_ip_address(const std::string& name) {
   return ::inet_pton(AF_INET, name.c_str(), &ignored) == 1 || ::inet_pton(AF_INET6, name.c_str(), &ignored) == 1;
 }
 
+// When another machine has its name, Avahi calls this one pi-2.local in place of pi.local, and then pi-3.local.
+std::string avahi_stem_of(std::string_view label) {
+  const std::size_t dash = label.rfind('-');
+  const bool is_numbered = dash != std::string_view::npos && parse_number<std::uint32_t>(label.substr(dash + 1));
+  return std::string(is_numbered ? label.substr(0, dash) : label);
+}
+
 // As a form writes it, with %XX and with + for a space.
 std::string form_decoded(std::string_view text) {
   std::string spaced(text);
@@ -51,6 +58,7 @@ WebGate::WebGate(const ServerConfig& config, std::string_view machine)
   if (config.web) local_names_.push_back(lower_case(config.web->host));
   names_.push_back(lower_case(machine));
   const std::string own = lower_case(machine.substr(0, machine.find('.')));
+  avahi_stem_ = avahi_stem_of(own);
   // Nobody can register a name under these.
   for (const char* domain : {"", ".local", ".lan", ".home.arpa", ".internal"}) names_.push_back(own + domain);
   if (token_.empty()) return;
@@ -64,12 +72,18 @@ WebGate::Verdict WebGate::judge(const WebRequest& request) const {
   // Any web site can point a name of its own at this machine, so only known names will do.
   const std::string name = name_in_host(request.host);
   const bool is_direct = is_ip_address(name) || std::ranges::count(local_names_, name) > 0;
-  if (name.empty() || (!is_direct && std::ranges::count(names_, name) == 0)) return Verdict::bad_host;
+  if (name.empty() || (!is_direct && !is_own_name(name))) return Verdict::bad_host;
   const std::string origin = lower_case(request.origin);
   const std::string host = lower_case(request.host);
   if (!origin.empty() && origin != "http://" + host && origin != "https://" + host) return Verdict::bad_origin;
   if (request.is_from_loopback && is_direct && !request.is_forwarded) return Verdict::local;
   return token_.empty() ? Verdict::has_no_token : judge_token(request);
+}
+
+bool WebGate::is_own_name(std::string_view name) const {
+  if (std::ranges::count(names_, name) > 0) return true;
+  const std::string_view label = name.substr(0, name.find('.'));
+  return name.substr(label.size()) == ".local" && label != avahi_stem_ && avahi_stem_of(label) == avahi_stem_;
 }
 
 WebGate::Verdict WebGate::judge_token(const WebRequest& request) const {

@@ -35,12 +35,14 @@ class WebGate {
   [[nodiscard]] const std::string& token() const noexcept { return token_; }
 
  private:
+  [[nodiscard]] bool is_own_name(std::string_view name) const;
   [[nodiscard]] Verdict judge_token(const WebRequest& request) const;
 
   std::string token_;
   std::string cookie_;
   std::vector<std::string> local_names_;
   std::vector<std::string> names_;
+  std::string avahi_stem_;
 };
 
 }  // namespace notecue

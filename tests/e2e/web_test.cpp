@@ -70,11 +70,12 @@ TEST_CASE("The gate knows its machine's names, its own page and the token") {
     CHECK(gate.judge({.host = host}) == needs_token);
     CHECK(gate.judge({.is_from_loopback = true, .is_forwarded = true, .host = host}) == needs_token);
   }
-  for (const char* host : {"pi", "pi.local.:7401", "pi.example.org"}) {
+  for (const char* host : {"pi", "pi.local.:7401", "pi.example.org", "pi-2.local", "PI-10.local:7401"}) {
     CHECK(gate.judge({.is_from_loopback = true, .host = host}) == needs_token);
   }
-  for (const char* host : {"", "other.test", "pi.other.test", "localhost.other.test", "127.0.0.1.other.test",
-                           "localhost:1; x", "localhost:", "a@localhost", ":7401", "[]"}) {
+  for (const char* host :
+       {"", "other.test", "pi.other.test", "localhost.other.test", "127.0.0.1.other.test", "localhost:1; x",
+        "localhost:", "a@localhost", ":7401", "[]", "pi-2.test", "pi-2.local.test", "pi-x.local", "pie-2.local"}) {
     CHECK(gate.judge({.is_from_loopback = true, .host = host, .query = "token=a+b%2B"}) == bad_host);
   }
   for (const char* origin : {"null", "http://other.test", "http://localhost", "http://localhost:74010"}) {
@@ -87,6 +88,7 @@ TEST_CASE("The gate knows its machine's names, its own page and the token") {
   for (const char* query : {"token=", "token=a+b+", "token=a+b%2", "token=%", "token=%zz"}) {
     CHECK(gate.judge({.host = "pi", .query = query}) == wrong_token);
   }
+  CHECK(WebGate({}, "pi-4").judge({.host = "pi-5.local"}) == has_no_token);
   CHECK(WebGate({}, "pi").judge({.host = "pi", .query = "token="}) == has_no_token);
 }
 
