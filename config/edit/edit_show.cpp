@@ -1,7 +1,5 @@
 #include "config/edit/edit_show.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <optional>
@@ -16,10 +14,11 @@
 namespace notecue {
 namespace {
 
-constexpr auto causes_of_cues =
-    std::to_array<std::string_view>({"on", "piece", "bar", "mark", "note", "controller", "program", "enter"});
-constexpr auto keys_beside_causes = std::to_array<std::string_view>(
-    {"score", "pass", "lead", "group", "wait", "input", "inputs", "channel", "channels"});
+constexpr auto keys_of_triggers =
+    std::to_array<std::string_view>({"on", "piece", "bar", "mark", "note", "controller", "program", "enter", "score",
+                                     "pass", "lead", "group", "wait", "input", "inputs", "channel", "channels"});
+// The others only narrow these.
+constexpr auto causes_of_cues = std::span(keys_of_triggers).first<8>();
 
 std::optional<Value> table_named(const Value& root, std::string_view name, std::string_view kind = "pattern") {
   for (const Value& table : root.tables(kind)) {
@@ -28,28 +27,25 @@ std::optional<Value> table_named(const Value& root, std::string_view name, std::
   return std::nullopt;
 }
 
-// The places among the [[pattern]] tables of those that the pattern may come from, the likeliest first.
-std::vector<std::size_t> tables_that_may_give(const Value& root, std::string_view name) {
-  constexpr std::size_t most_tried = 16;
-  const std::vector<Value> tables = root.tables("pattern");
-  std::vector<std::size_t> unnamed;
-  for (std::size_t index = 0; index < tables.size(); ++index) {
-    const Value& table = tables[index];
-    if (const auto given = table.find("name")) {
-      if (given->name() == name) return {index};
-      continue;
-    }
-    const auto row = table.find("row");
-    const auto file = table.find("file");
-    const bool likely = row ? (row->is_text() ? row->name() : std::to_string(row->integer(0, 1'000'000'000))) == name
-                            : file && std::filesystem::path(file->text()).stem() == name;
-    unnamed.insert(likely ? unnamed.begin() : unnamed.end(), index);
-  }
-  unnamed.resize(std::min(unnamed.size(), most_tried));
-  return unnamed;
+}  // namespace
+
+std::span<const Pattern> patterns_of_table(const Show& show, std::size_t table) {
+  const auto rules = std::ranges::equal_range(show.rules, table, {}, &PatternRule::table);
+  return std::span(show.patterns).subspan(rules.begin() - show.rules.begin(), rules.size());
 }
 
-}  // namespace
+std::size_t table_of_pattern(const Show& show, std::string_view name) {
+  const std::string place = printable(show.file.string());
+  const auto pattern = std::ranges::find(show.patterns, name, &Pattern::name);
+  if (pattern == show.patterns.end()) {
+    throw InputError(place, "the file has no pattern named " + in_quotes(name),
+                     "If it was renamed or removed, reload the show");
+  }
+  const std::size_t table = show.rule_of(pattern - show.patterns.begin()).table;
+  if (patterns_of_table(show, table).size() == 1) return table;
+  throw InputError(place, "pattern " + in_quotes(name) + " shares its [[pattern]] with the others of a folder or file",
+                   "Change them all, or give it a [[pattern]] of its own");
+}
 
 int middle_c_for(const std::filesystem::path& file, const std::string& text, std::string_view name) {
   const Document document = Document::of_text(file, text);
@@ -87,55 +83,26 @@ std::string with_cue_trigger(const std::filesystem::path& file, std::string text
     toml.append(toml.root(), "cue", {&named, 1});
     toml.commit();
   }
-  const auto erase = [&](std::string_view key) {
-    if (!cue()->find(key) || std::ranges::count(keys, key, &KeyValue::key) > 0) return;
-    toml.erase_key(*cue(), key);
-    toml.commit();
-  };
-  std::ranges::for_each(causes_of_cues, erase);
-  std::ranges::for_each(keys_beside_causes, erase);
-  for (const KeyValue& key : keys) {
-    toml.set(*cue(), key);
-    toml.commit();
+  std::vector<KeyValue> changes;
+  for (const std::string_view key : keys_of_triggers) {
+    if (std::ranges::count(keys, key, &KeyValue::key) == 0) changes.push_back({std::string(key), ""});
   }
+  changes.insert(changes.end(), keys.begin(), keys.end());
+  toml.change([&] { return *cue(); }, changes);
   return toml.text();
 }
 
 std::string with_pattern_keys(const std::filesystem::path& file, const std::string& text, std::string_view name,
                               std::span<const KeyValue> keys) {
-  const std::vector<Pattern> before = show_of_text(file, text).patterns;
-  if (std::ranges::count(before, name, &Pattern::name) == 0) {
-    throw InputError(printable(file.string()), "the file has no pattern named " + in_quotes(name),
-                     "If it was renamed or removed, reload the show");
+  const std::size_t table = table_of_pattern(show_of_text(file, text), name);
+  std::vector<KeyValue> changes(keys.begin(), keys.end());
+  for (const KeyValue& key : keys) {
+    if (key.key == "notes" || key.key == "chords") changes.push_back({key.key == "notes" ? "chords" : "notes", ""});
   }
-  const auto is_unharmed = [&](const Pattern& old, const Pattern& fresh) { return old.name == name || old == fresh; };
-  const Document original = Document::of_text(file, text);
-  for (const std::size_t index : tables_that_may_give(original.root(), name)) {
-    const bool is_named = original.root().tables("pattern")[index].find("name").has_value();
-    TomlText toml(file, text);
-    for (const KeyValue& key : keys) {
-      const auto table = [&] { return toml.root().tables("pattern")[index]; };
-      toml.set(table(), key);
-      toml.commit();
-      if (key.key != "notes" && key.key != "chords") continue;
-      if (const char* other = key.key == "notes" ? "chords" : "notes"; table().find(other)) {
-        toml.erase_key(table(), other);
-        toml.commit();
-      }
-    }
-    const std::string& edited = toml.text();
-    try {
-      const std::vector<Pattern> after = show_of_text(file, edited).patterns;
-      // An edit of an unnamed table that changes nothing may have hit another pattern's.
-      if (std::ranges::equal(before, after, is_unharmed) && (is_named || before != after)) return edited;
-    } catch (const InputError&) {
-      if (is_named) throw;
-    }
-  }
-  throw InputError(
-      printable(file.string()),
-      fmt::format("pattern {} shares its [[pattern]] with the others of a folder or table", in_quotes(name)),
-      "Give it a [[pattern]] of its own, with a name");
+  TomlText toml(file, text);
+  toml.change([&] { return toml.root().find("pattern")->item(table); }, changes);
+  std::ignore = show_of_text(file, toml.text());
+  return toml.text();
 }
 
 }  // namespace notecue

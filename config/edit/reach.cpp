@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "config/formats/recording.hpp"
 #include "config/input_error.hpp"
 #include "config/show/address.hpp"
 #include "config/text.hpp"
@@ -16,8 +17,6 @@ constexpr auto credential_keys =
     std::to_array<std::string_view>({"username", "password", "token", "headers", "on_connect", "path"});
 // These are free text, which now and then has a key or a code in it.
 constexpr auto content_keys = std::to_array<std::string_view>({"keep_alive", "will", "body", "payload"});
-constexpr auto music_extensions =
-    std::to_array<std::string_view>({".mid", ".midi", ".kar", ".rmi", ".smf", ".musicxml", ".mxl", ".xml", ".abc"});
 constexpr auto midi_devices = std::to_array<std::string_view>(
     {"/dev/ttyS", "/dev/ttyAMA", "/dev/ttyUSB", "/dev/ttyACM", "/dev/serial", "/dev/midi", "/dev/snd/midi"});
 constexpr const char* by_hand = "Write that in the show file itself";
@@ -99,10 +98,6 @@ bool is_hidden(const Value& table, const Value& member) {
 void check_key_in_reach(const std::filesystem::path& show, std::string_view key) {
   if (fetches_a_secret(key))
     throw InputError(printable(show.string()), in_quotes(key) + " cannot be set by a command", by_hand);
-}
-
-bool is_named_as_music(const std::filesystem::path& file) {
-  return std::ranges::count(music_extensions, lower_case(file.extension().string())) > 0;
 }
 
 std::filesystem::path music_in_reach(const std::filesystem::path& show, const std::string& written) {

@@ -15,8 +15,6 @@ bool is_hidden(const Value& table, const Value& member);
 
 // Refuses a key that would read a secret from a file or from the environment.
 void check_key_in_reach(const std::filesystem::path& show, std::string_view key);
-// Whether the name ends as a MIDI file's, a score's or a tune's does.
-bool is_named_as_music(const std::filesystem::path& file);
 // The path of a file of music in the show's folder or below it.
 std::filesystem::path music_in_reach(const std::filesystem::path& show, const std::string& written);
 // Of the devices and folders that the edited show has, and the other has not.

@@ -32,8 +32,8 @@ std::vector<Value> items_under(const Value& table, std::string_view key) {
 
 }  // namespace
 
-std::vector<Reference> references_to(const Value& root, std::string_view kind, std::string_view name) {
-  const auto is_it = [&](const Value& item) { return item.is_text() && item.text() == name; };
+std::vector<Reference> references_to(const Value& root, std::string_view kind, const TableNames& names) {
+  const auto is_it = [&](const Value& item) { return item.is_text() && names.contains(item.text()); };
   std::vector<Reference> references;
   for (const ReferringKey& key : referring_keys) {
     if (key.target != kind) continue;

@@ -1,5 +1,7 @@
 #pragma once
 #include <cstdint>
+#include <set>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -23,7 +25,9 @@ struct Reference {
   Loss loss = Loss::key_goes;
 };
 
-// All in a show that name this table.
-std::vector<Reference> references_to(const Value& root, std::string_view kind, std::string_view name);
+using TableNames = std::set<std::string, std::less<>>;
+
+// All in a show that have one of these names, for tables of this kind.
+std::vector<Reference> references_to(const Value& root, std::string_view kind, const TableNames& names);
 
 }  // namespace notecue

@@ -3,42 +3,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <tuple>
-#include <unordered_set>
 
+#include "config/edit/edit_show.hpp"
 #include "config/edit/reach.hpp"
-#include "config/edit/references.hpp"
 #include "config/input_error.hpp"
 #include "config/show/load_show.hpp"
+#include "config/show/read_named.hpp"
 #include "config/text.hpp"
 
 namespace notecue {
-namespace {
-
-template <class Configs>
-std::vector<std::string> names_in(const Configs& configs) {
-  std::vector<std::string> names(configs.size());
-  std::ranges::transform(configs, names.begin(), [](const auto& config) { return config.name; });
-  return names;
-}
-
-// Where some table gives several patterns.
-std::vector<std::string> likely_names(const std::vector<Value>& tables, const std::vector<std::string>& patterns) {
-  const std::unordered_set<std::string> known(patterns.begin(), patterns.end());
-  std::vector<std::string> names;
-  names.reserve(tables.size());
-  for (const Value& table : tables) {
-    const auto given = table.find("name") ? table.find("name") : table.find("row");
-    const auto file = table.find("file");
-    std::string name;
-    if (given && given->is_text()) name = given->name();
-    if (!given && file) name = std::filesystem::path(file->text()).stem();
-    names.push_back(known.contains(name) ? name : "");
-  }
-  return names;
-}
-
-}  // namespace
 
 ShowEditor::ShowEditor(const std::filesystem::path& file, std::string text, const Warn& warn)
     : original_(file, std::move(text)),
@@ -54,21 +29,22 @@ std::vector<std::string> ShowEditor::names_of(std::string_view kind) const {
   if (kind == "score") return names_in(show_.scores);
   if (kind == "cue") return names_in(show_.cues);
   if (kind == "scene") return names_in(show_.scenes);
-  if (kind != "pattern") return {};
-  const std::vector<Value> tables = tables_of(kind);
-  return tables.size() == show_.patterns.size() ? names_in(show_.patterns)
-                                                : likely_names(tables, names_in(show_.patterns));
+  if (kind != "pattern" || show_.rules.empty()) return {};
+  std::vector<std::string> names(show_.rules.back().table + 1);
+  for (std::size_t table = 0; table < names.size(); ++table) {
+    if (const auto patterns = patterns_of_table(show_, table); patterns.size() == 1) names[table] = patterns[0].name;
+  }
+  return names;
 }
 
 std::size_t ShowEditor::index_named(std::string_view kind, std::string_view name) const {
   const std::vector<std::string> names = names_of(kind);
   if (const auto found = std::ranges::find(names, name); found != names.end() && !name.empty())
     return found - names.begin();
-  if (kind == "pattern" && std::ranges::count(show_.patterns, name, &Pattern::name) > 0) {
-    refuse(fmt::format("pattern {} shares its [[pattern]] with the others of a folder or table", in_quotes(name)),
-           "Give it a [[pattern]] of its own, with a name");
-  }
-  const std::vector<std::string_view> known(names.begin(), names.end());
+  if (kind == "pattern" && std::ranges::count(show_.patterns, name, &Pattern::name) > 0)
+    return table_of_pattern(show_, name);
+  std::vector<std::string_view> known(names.begin(), names.end());
+  std::erase(known, std::string_view());
   refuse(fmt::format("there is no {} named {}", kind, in_quotes(name)),
          known.empty() ? "Add it first" : suggestion(name, known));
 }
@@ -139,28 +115,21 @@ void ShowEditor::change(const TablePlace& place, std::span<const KeyValue> keys)
     return args && is_hidden(table_at(place), *args);
   };
   const bool had_hidden_args = has_hidden_args();
-  for (const KeyValue& key : keys) {
-    if (const auto old = table_at(place).find(key.key); old && (key.value.empty() || !toml_.is_inline(*old))) {
-      toml_.erase_key(table_at(place), key.key);
-      toml_.commit();
-    }
-    if (!key.value.empty()) toml_.set(table_at(place), key);
-    toml_.commit();
-  }
+  toml_.change([&] { return table_at(place); }, keys);
   const Value table = table_at(place);
   if (had_hidden_args && !has_hidden_args() && std::ranges::count(keys, "args", &KeyValue::key) == 0)
     table.fail("the args of this send may be a passcode", "Give new ones with its new address");
   if (old_name.empty()) return;
   if (const auto name = table.find("name")) return rename_references(place.kind, old_name, name->name());
   // Its name comes from its other keys, and must not change under those that use it.
-  if (references_to(toml_.root(), place.kind, old_name).empty()) return;
+  if (references_to(toml_.root(), place.kind, {old_name}).empty()) return;
   toml_.set(table, {"name", toml_string(old_name)});
   toml_.commit();
 }
 
 void ShowEditor::rename_references(std::string_view kind, const std::string& old, const std::string& fresh) {
   if (old == fresh) return;
-  for (const Reference& reference : references_to(toml_.root(), kind, old)) {
+  for (const Reference& reference : references_to(toml_.root(), kind, {old})) {
     for (const Value& name : reference.names.items()) {
       if (name.text() == old) toml_.replace(name, toml_string(fresh));
     }
@@ -173,8 +142,7 @@ std::vector<std::string> ShowEditor::remove(const TablePlace& place) {
   std::vector<std::string> effects;
   if (place.kind == "scene") effects = armed_only_by(place.index);
   spell_out_the_only(place.kind);
-  if (const std::string name = name_at(place); !name.empty())
-    std::ranges::move(drop_references(place.kind, name), std::back_inserter(effects));
+  std::ranges::move(drop_references(place.kind, names_lost_with(place)), std::back_inserter(effects));
   const Value owner = place.kind == "send" ? table_at({"cue", place.cue}) : toml_.root();
   if (owner.find(place.kind)->size() == 1) {
     toml_.erase_key(owner, place.kind);
@@ -185,11 +153,19 @@ std::vector<std::string> ShowEditor::remove(const TablePlace& place) {
   return effects;
 }
 
-std::vector<std::string> ShowEditor::drop_references(std::string_view kind, const std::string& name) {
-  const auto is_it = [&](const Value& item) { return item.text() == name; };
+TableNames ShowEditor::names_lost_with(const TablePlace& place) const {
+  TableNames names{name_at(place)};
+  if (place.kind == "scene" && show_.scenes.size() == 1) names.insert({"next", "previous"});
+  if (place.kind != "pattern") return names;
+  for (const Pattern& pattern : patterns_of_table(show_, place.index)) names.insert(pattern.name);
+  return names;
+}
+
+std::vector<std::string> ShowEditor::drop_references(std::string_view kind, const TableNames& names) {
+  const auto is_it = [&](const Value& item) { return names.contains(item.text()); };
   const auto is_all = [&](const Reference& reference) { return std::ranges::all_of(reference.names.items(), is_it); };
   // First the names, and then the tables, since one table may have several.
-  for (const Reference& reference : references_to(toml_.root(), kind, name)) {
+  for (const Reference& reference : references_to(toml_.root(), kind, names)) {
     if (is_all(reference)) continue;
     for (const Value& item : reference.names.items()) {
       if (is_it(item)) toml_.erase_item(item);
@@ -197,14 +173,17 @@ std::vector<std::string> ShowEditor::drop_references(std::string_view kind, cons
   }
   toml_.commit();
   std::vector<std::string> effects;
+  std::map<std::string_view, std::vector<std::string>> referrers;  // by kind
   const auto tell = [&](const Reference& reference, const std::string& effect) {
     const std::string_view table = reference.kind == "send" ? "cue" : reference.kind;
-    const std::string sentence = fmt::format("{} {} {}", table, in_quotes(names_of(table).at(reference.index)), effect);
+    if (!referrers.contains(table)) referrers[table] = names_of(table);
+    const std::string sentence =
+        fmt::format("{} {} {}", table, in_quotes(referrers[table].at(reference.index)), effect);
     if (effects.empty() || effects.back() != sentence) effects.push_back(sentence);
   };
-  for (const Reference& reference : references_to(toml_.root(), kind, name)) {
+  for (const Reference& reference : references_to(toml_.root(), kind, names)) {
     if (reference.loss == Reference::Loss::refused) {
-      reference.names.fail(fmt::format("this {} hears only input {}", reference.kind, in_quotes(name)),
+      reference.names.fail(fmt::format("this {} hears only input {}", reference.kind, in_quotes(*names.begin())),
                            "Give it another input first");
     }
     if (reference.loss != Reference::Loss::key_goes) continue;
@@ -213,7 +192,7 @@ std::vector<std::string> ShowEditor::drop_references(std::string_view kind, cons
   }
   toml_.commit();
   const std::vector<Value> cues = tables_of("cue");
-  for (const Reference& reference : references_to(toml_.root(), kind, name)) {
+  for (const Reference& reference : references_to(toml_.root(), kind, names)) {
     tell(reference, reference.kind == "send" ? "loses what it sends there" : "is removed too");
     if (reference.kind == "send" && cues[reference.index].find("send")->size() == 1) {
       toml_.erase_key(cues[reference.index], "send");

@@ -1,8 +1,8 @@
 #pragma once
 #include <array>
-#include <optional>
 #include <set>
 
+#include "config/edit/references.hpp"
 #include "config/edit/toml_text.hpp"
 #include "config/show/show.hpp"
 
@@ -51,7 +51,8 @@ class ShowEditor {
   void take_in(std::span<const KeyValue> keys);
   void spell_out_the_only(std::string_view kind);
   void rename_references(std::string_view kind, const std::string& old, const std::string& fresh);
-  std::vector<std::string> drop_references(std::string_view kind, const std::string& name);
+  [[nodiscard]] TableNames names_lost_with(const TablePlace& place) const;
+  std::vector<std::string> drop_references(std::string_view kind, const TableNames& names);
   [[nodiscard]] std::vector<std::string> armed_only_by(std::size_t scene) const;
 
   const TomlText original_;

@@ -130,6 +130,14 @@ std::size_t TomlText::start_of_comments_above(std::size_t line, std::span<const 
   return line;
 }
 
+// Those that follow a table's last key are its own, unless they stand just above something else.
+std::size_t TomlText::end_of_comments_below(std::size_t line) const {
+  for (std::size_t at = line;; at = next_line(at)) {
+    const std::string_view words = trimmed(std::string_view(text_).substr(at, next_line(at) - at));
+    if (!words.starts_with('#')) return words.empty() ? at : line;
+  }
+}
+
 // So that taking the block out leaves one blank line, and not two.
 TomlText::Span TomlText::with_blank_line(Span block) const {
   const auto is_blank = [&](std::size_t line) {
@@ -244,8 +252,14 @@ void TomlText::append(const Value& table, const std::string& key, std::span<cons
   if (!list)
     return set(table,
                {key, (is_inline(table) ? "[" + inline_table(keys) : "[\n  " + inline_table(keys) + ",\n") + ']'});
-  if (list->is_list() && !is_inline(*list)) return insert_block(blocks_of(*list).back().end, header, keys);
-  if (!is_inline(*list)) list->fail("nothing can be added to " + key + " as it is written", "Write it under " + header);
+  if (!is_inline(*list)) {
+    if (!list->is_list()) {
+      if (!has_header(*list) || assignments_of(*list).empty())
+        list->fail("nothing can be added to " + key + " as it is written", "Write it under " + header);
+      splices_.push_back({{list->begin_in_text(), text_.find(']', list->begin_in_text()) + 1}, header});
+    }
+    return insert_block(end_of_comments_below(blocks_of(*list).back().end), header, keys);
+  }
   if (list->is_list()) return append_inline(*list, inline_table(keys));
   const std::size_t begin = list->begin_in_text();
   const std::size_t end = list->end_in_text();
@@ -308,6 +322,17 @@ void TomlText::commit() {
   fresh.append(text_, done);
   document_ = Document::of_text(file_, fresh);
   text_ = std::move(fresh);
+}
+
+void TomlText::change(const std::function<Value()>& table, std::span<const KeyValue> keys) {
+  for (const KeyValue& key : keys) {
+    if (const auto old = table().find(key.key); old && (key.value.empty() || !is_inline(*old))) {
+      erase_key(table(), key.key);
+      commit();
+    }
+    if (!key.value.empty()) set(table(), key);
+    commit();
+  }
 }
 
 }  // namespace notecue

@@ -1,5 +1,6 @@
 #pragma once
 #include <filesystem>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -46,6 +47,8 @@ class TomlText {
   // Within a list of tables. The comments just above a [[header]] go with it.
   void move(const Value& list, std::size_t from, std::size_t to);
   void commit();
+  // Sets these keys, takes out those with an empty value, and commits. `table` finds it anew after each.
+  void change(const std::function<Value()>& table, std::span<const KeyValue> keys);
 
  private:
   struct Span {
@@ -63,6 +66,7 @@ class TomlText {
   [[nodiscard]] std::vector<Value> assignments_of(const Value& table) const;
   [[nodiscard]] std::vector<Span> blocks_of(const Value& value) const;
   [[nodiscard]] std::size_t start_of_comments_above(std::size_t line, std::span<const std::size_t> comments) const;
+  [[nodiscard]] std::size_t end_of_comments_below(std::size_t line) const;
   [[nodiscard]] Span with_blank_line(Span block) const;
   [[nodiscard]] Span with_comma(Span item) const;
   void insert_lines(std::size_t at, std::string_view lines);

@@ -108,6 +108,10 @@ std::vector<Recording> read_recordings(const std::filesystem::path& file, const 
   return recordings;
 }
 
+bool is_named_as_music(const std::filesystem::path& file) {
+  return format_by_name(file).value_or(NoteFormat::table) != NoteFormat::table || extension_of(file) == ".xml";
+}
+
 std::vector<std::filesystem::path> note_files_at(const std::filesystem::path& path) {
   std::error_code error;
   if (!std::filesystem::is_directory(path, error)) return {path};

@@ -57,6 +57,8 @@ using RecordingSink = std::function<void(Recording&&)>;
 std::vector<Recording> read_recordings(const std::filesystem::path& file, const Warn& warn = {});
 void for_each_recording(const std::filesystem::path& file, const RecordingSink& sink, const Warn& warn = {});
 
+// Whether the name ends as a MIDI file's, a score's or a tune's does.
+bool is_named_as_music(const std::filesystem::path& file);
 // A folder's files of notes, sorted, and InputError if it has none. Any other path stands for itself.
 std::vector<std::filesystem::path> note_files_at(const std::filesystem::path& path);
 

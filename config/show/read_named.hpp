@@ -52,6 +52,14 @@ std::vector<Config> read_named(const Value& show, std::string_view kind, std::sp
   return configs;
 }
 
+template <class Configs>
+std::vector<std::string> names_in(const Configs& configs) {
+  std::vector<std::string> names;
+  names.reserve(configs.size());
+  for (const auto& config : configs) names.push_back(config.name);
+  return names;
+}
+
 // Which of `configs`, the show's [[kind]] tables, `name` means.
 template <class Configs>
 std::size_t index_named(const Value& name, const Configs& configs, std::string_view kind) {

@@ -146,6 +146,7 @@ class PatternReader {
     for (const Value& table : root.tables("pattern")) {
       table.allow_only(known_keys_);
       PatternRule rule = usual;
+      ++usual.table;
       apply_rule_keys(table, show.inputs, rule);
       read_pattern(table, rule, Audience(show.inputs, rule.tie));
       // With no file to choose from, `channel` can only mean the tie.

@@ -43,7 +43,8 @@ struct PatternRule {
   std::string group;           // empty for none
   std::optional<Time> wait{};  // none: as long as the group's longer patterns need
   bool progress = false;
-  Time hold{};  // for how long its closing note or chord must sound
+  Time hold{};            // for how long its closing note or chord must sound
+  std::size_t table = 0;  // the index of its [[pattern]], which may give others too
 };
 
 // An index into Show::scenes, or one of the following.

@@ -4,8 +4,8 @@
 
 #include <cmath>
 #include <limits>
-#include <map>
 
+#include "config/edit/edit_show.hpp"
 #include "config/edit/reach.hpp"
 #include "config/formats/note_text.hpp"
 #include "config/show/address.hpp"
@@ -53,10 +53,7 @@ std::string keys_json(const Value& table) {
 class TableWriter {
  public:
   TableWriter(const ShowEditor& editor, std::string_view kind)
-      : show_(editor.show()), kind_(kind), tables_(editor.tables_of(kind)), names_(editor.names_of(kind)) {
-    if (kind != "pattern") return;
-    for (const Pattern& pattern : show_.patterns) patterns_.emplace(pattern.name, &pattern);
-  }
+      : show_(editor.show()), kind_(kind), tables_(editor.tables_of(kind)), names_(editor.names_of(kind)) {}
 
   [[nodiscard]] std::size_t size() const { return tables_.size(); }
 
@@ -70,8 +67,10 @@ class TableWriter {
       const OutputConfig& output = show_.outputs[index];
       json.text("to", to_string(output.target)).flag("gets_every_match", !output.on_match.empty());
     }
-    if (const auto found = patterns_.find(name); found != patterns_.end()) {
-      const Pattern& pattern = *found->second;
+    if (kind_ == "pattern") {
+      const std::span<const Pattern> patterns = patterns_of_table(show_, index);
+      if (patterns.size() != 1) return json.count("patterns", patterns.size());
+      const Pattern& pattern = patterns[0];
       json.text("outline", outline_of(pattern, steps_outlined, show_.middle_c));
       if (const auto chance = chance_an_hour(pattern, show_.rule_of(&pattern - show_.patterns.data()).hold))
         json.number("chance_an_hour", *chance);
@@ -91,7 +90,6 @@ class TableWriter {
   std::string_view kind_;
   std::vector<Value> tables_;
   std::vector<std::string> names_;
-  std::map<std::string, const Pattern*> patterns_;
 };
 
 }  // namespace

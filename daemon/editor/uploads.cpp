@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "config/edit/reach.hpp"
 #include "config/files/read_file.hpp"
 #include "config/files/temporary_folder.hpp"
 #include "config/formats/recording.hpp"

@@ -3,29 +3,19 @@
 #include <fmt/core.h>
 
 #include "config/show/address.hpp"
+#include "config/show/read_named.hpp"
 #include "config/text.hpp"
 #include "daemon/web/gate.hpp"
 #include "matchers/identify/library.hpp"
 
 namespace notecue {
-namespace {
-
-template <class Configs>
-std::vector<std::string> names_of(const Configs& configs) {
-  std::vector<std::string> names;
-  names.reserve(configs.size());
-  for (const auto& config : configs) names.push_back(config.name);
-  return names;
-}
-
-}  // namespace
 
 JsonLine outline_json(const ShowInstance& instance) {
   const Show& show = instance.show;
   JsonLine json;
   json.count("patterns", instance.script->roles.size());
-  json.texts("inputs", names_of(show.inputs)).texts("outputs", names_of(show.outputs));
-  if (!show.scores.empty()) json.texts("scores", names_of(show.scores));
+  json.texts("inputs", names_in(show.inputs)).texts("outputs", names_in(show.outputs));
+  if (!show.scores.empty()) json.texts("scores", names_in(show.scores));
   if (show.library) json.count("pieces", show.library->pieces->size());
   if (show.server.web) json.text("web", monitor_url(*show.server.web));
   return show.server.listen ? json.text("listen", to_string(*show.server.listen)) : json;
