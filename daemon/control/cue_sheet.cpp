@@ -93,6 +93,13 @@ ScoreId score_in_view(const Script& script, const ShowState& show_state, const s
 
 }  // namespace
 
+JsonLine reached_place_json(const Script::Score& score, double position) {
+  PrintedPlace place = printed_place(*score.file, position);
+  // The position is just after the latest chord.
+  place.beat = std::round(place.beat * 4) / 4;
+  return place_json(place);
+}
+
 JsonLine cue_sheet_json(const Script& script, const ShowState& show_state, const std::optional<Command>& next,
                         ScoreId current) {
   JsonLine json;
@@ -116,12 +123,8 @@ JsonLine cue_sheet_json(const Script& script, const ShowState& show_state, const
   if (score == no_score) return json;
   JsonLine place;
   place.text("name", script.scores[score].name);
-  if (const std::optional<double> position = show_state.scores[score].position) {
-    PrintedPlace printed = printed_place(*script.scores[score].file, *position);
-    // The position is just after the latest chord.
-    printed.beat = std::round(printed.beat * 4) / 4;
-    place.add(place_json(printed)).number("position", *position);
-  }
+  if (const std::optional<double> position = show_state.scores[score].position)
+    place.add(reached_place_json(script.scores[score], *position)).number("position", *position);
   return json.raw("place", place.object());
 }
 

@@ -5,6 +5,8 @@
 // What an operator needs to see of a show: the answers to `cues` and `bars`.
 namespace notecue {
 
+// The bar, beat and pass that the player has reached.
+JsonLine reached_place_json(const Script::Score& score, double position);
 // The scene, the cues to come, the mutes, and the place in the score. `next` is what `go` would do.
 JsonLine cue_sheet_json(const Script& script, const ShowState& show_state, const std::optional<Command>& next,
                         ScoreId current);

@@ -1,19 +1,11 @@
+// How a LiveShow starts, reloads, stays alive and stops.
 #include "daemon/live/live_show.hpp"
-
-#include <fmt/core.h>
 
 #include "config/input_error.hpp"
 #include "config/text.hpp"
-#include "daemon/control/cue_sheet.hpp"
-#include "daemon/control/outcome.hpp"
-#include "daemon/control/pattern_list.hpp"
-#include "daemon/control/request.hpp"
 #include "daemon/live/clock_feed.hpp"
 #include "daemon/live/instance_pieces.hpp"
-#include "daemon/live/metrics.hpp"
 #include "daemon/live/outline.hpp"
-#include "daemon/outputs/output.hpp"
-#include "daemon/outputs/ping.hpp"
 #include "daemon/system/clock.hpp"
 #include "daemon/system/log.hpp"
 #include "daemon/system/memory_lock.hpp"
@@ -24,12 +16,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// So that sockets and signals are served during a flood.
-constexpr std::size_t events_a_turn = 64;
-// A loss is told at once; those that follow it are added up for this long.
-constexpr Time between_loss_reports = 1s;
-// The same for writing the log to the disk.
-constexpr Time between_log_writes = 500ms;
 // Events and commands wait while a reload's new outputs connect.
 constexpr Time patience_for_new_outputs = 250ms;
 
@@ -92,6 +78,7 @@ LiveShow::LiveShow(Show show, Options options, EventLoop& loop, const Clock& clo
   if (!resumes) instance_->engine->begin(started_);
   matcher_.emplace(*instance_->engine, sender_, router_, matcher_wakeup_, lock_, reports_, clock_);
 
+  trim_heap();
   if (const int error = lock_memory(); error != 0) {
     reports_.info("locking memory was refused (" + error_text(error) +
                   "), so it may be swapped out in a long silence; an unlimited memlock limit allows it");
@@ -128,7 +115,7 @@ void LiveShow::stop(Time patience, bool resumes) {
   matcher_->stop();
   sender_.close(patience);
   attend();
-  while (publish_some(events_a_turn)) {
+  while (publish_some(EventQueue::capacity)) {
   }
   continuity_.save(*instance_->script, instance_->engine->rules().show_state());
   continuity_.save_log(history_.text());
@@ -143,105 +130,7 @@ void LiveShow::stop(Time patience, bool resumes) {
   publisher_.flush(patience);
 }
 
-void LiveShow::obey(const Command& command, const Done& done) {
-  if (refuses(done)) return;
-  // A reload that begins before it is carried out must not recall what it ends.
-  continuity_.on_command(command);
-  ask(command, [this, command, done](const Snapshot& snapshot) {
-    const Script& obeyed = *instance_->script;
-    if (snapshot.at - started_ > command.before) return done({}, too_late().what());
-    if (!snapshot.done) {
-      const std::uint32_t next =
-          command.score != no_score ? snapshot.next_cues[command.score] : snapshot.next.value_or(Command()).cue;
-      return done({}, why_not_done(obeyed, command, next));
-    }
-    if (command.verb == Verb::mute || command.verb == Verb::unmute || command.verb == Verb::reset) {
-      const std::string* name = obeyed.name_in(command);
-      JsonLine mute = subject_json(obeyed, command).flag("muted", command.verb == Verb::mute);
-      publisher_.publish("mute", command.verb == Verb::reset ? mute.flag("reset", true) : mute);
-      reports_.info(fmt::format("{} {}", verb_names[static_cast<std::size_t>(command.verb)],
-                                name != nullptr ? in_quotes(*name) : "all"));
-    }
-    if (command.verb == Verb::reset) current_score_.clear();
-    if (command.verb == Verb::locate) current_score_ = obeyed.scores[command.score].name;
-    JsonLine fields;
-    if (command.verb == Verb::go || command.verb == Verb::locate) fields = subject_json(obeyed, *snapshot.done);
-    if (snapshot.done->verb == Verb::fire)
-      fields.add(
-          firing_json(instance_->show, obeyed, snapshot.show_state, *snapshot.done, snapshot.at, sender_.health()));
-    if (const std::string* scene = obeyed.scene_name(snapshot.show_state.scene)) fields.text("scene", *scene);
-    done(fields, "");
-  });
-}
-
-void LiveShow::reload(const Done& done) { edit(plain_reload(), done); }
-
-void LiveShow::edit(Edit edit, const Done& done) {
-  if (!refuses(done)) reloader_.request(std::move(edit), done);
-}
-
-void LiveShow::status(const Done& done) {
-  if (refuses(done)) return;
-  ask({}, [this, done](const Snapshot& snapshot) {
-    JsonLine json = status_json(*instance_->script, snapshot, stats(), sender_.health());
-    json.add(pieces_status(*instance_));
-    done(fault_.empty() ? json : json.text("fault", fault_), "");
-  });
-}
-
-void LiveShow::patterns(const std::string& find, const Done& done) {
-  if (refuses(done)) return;
-  ask({}, [this, find, done](const Snapshot& snapshot) {
-    PatternList list(*instance_->script, snapshot.show_state, find);
-    monitor_feed_.prefer(*instance_->script, list.listed);
-    done(list.json.integer("middle_c", instance_->show.middle_c), "");
-  });
-}
-
-void LiveShow::cues(const Done& done) {
-  if (refuses(done)) return;
-  ask({}, [this, done](const Snapshot& snapshot) {
-    done(cue_sheet_json(*instance_->script, snapshot.show_state, snapshot.next, snapshot.current_score), "");
-  });
-}
-
-void LiveShow::ping(const std::string& output, const Done& done) {
-  if (refuses(done)) return;
-  const auto& configs = instance_->show.outputs;
-  const auto config = std::ranges::find(configs, output, &OutputConfig::name);
-  if (config == configs.end()) return done({}, "there is no output named " + in_quotes(output) + ".");
-  const Ping ping = ping_for(config->target);
-  if (ping.bytes.empty()) return done({}, ping.words);
-  const auto send = [to = sender_.outputs()[config - configs.begin()], ping, max_age = config->max_age](
-                        Engine*& /*engine*/, Time now) { to->send("", ping.bytes, now + max_age); };
-  ++asking_;
-  matcher_->post({send, [this, ping, done] {
-                    --asking_;
-                    done(JsonLine().text("message", ping.words), "");
-                  }});
-}
-
-void LiveShow::play(std::size_t input, const Note& note, const Done& done) {
-  if (refuses(done)) return;
-  const std::string& name = script().inputs[input].name;
-  if (const auto known = stats_.inputs.find(name);
-      known != stats_.inputs.end() && known->second.state == InputState::finished) {
-    return done({}, "input " + in_quotes(name) + " has finished. Play into another.");
-  }
-  Note stamped = note;
-  stamped.time = clock_.now();
-  ++asking_;
-  matcher_->post({[input, stamped](Engine*& engine, Time now) { engine->play(input, stamped, now); },
-                  [this, done] {
-                    --asking_;
-                    done({}, "");
-                  }});
-}
-
-void LiveShow::on_reloading() {
-  service::reloading();
-  unlock_memory();
-}
+void LiveShow::on_reloading() { service::reloading(); }
 
 void LiveShow::install(std::unique_ptr<ShowInstance>& fresh, ShowCopy copy) {
   const Show& show = fresh->show;
@@ -314,147 +203,9 @@ void LiveShow::keep_releases() {
   if (auto releases = sender_.releases_if_changed()) continuity_.save(std::move(*releases));
 }
 
-void LiveShow::keep_log() {
-  if (stopped_ || log_saved_ == history_.revision() || std::exchange(holding_log_, true)) return;
-  // After the rest of the events that came with this one.
-  loop_.after(0s, [this] {
-    log_saved_ = history_.revision();
-    if (!stopped_) continuity_.save_log(history_.text());
-    loop_.after(between_log_writes, [this] {
-      holding_log_ = false;
-      keep_log();
-    });
-  });
-}
-
 void LiveShow::on_left_alone() {
-  lock_memory();
   tell_service_manager();
   for (InputChange& change : std::exchange(held_changes_, {})) publish(std::move(change));
-}
-
-bool LiveShow::refuses(const Done& done) const {
-  if (!stopped_ && asking_ < MatcherThread::most_tasks / 2) return false;
-  done({}, stopped_ ? "the daemon is stopping." : "too many commands are waiting. Send it again.");
-  return true;
-}
-
-void LiveShow::ask(std::optional<Command> command, std::function<void(const Snapshot&)> then) {
-  const auto snapshot = std::make_shared<Snapshot>(script());
-  const auto work = [this, command, snapshot](Engine*& engine, Time now) {
-    snapshot->at = now;
-    if (command && now - started_ <= command->before) snapshot->done = engine->obey(*command, now);
-    if (snapshot->done && command->verb == Verb::reset)
-      sender_.cut_short("the show was reset before its delay was over");
-    snapshot->take(*engine, router_.tally());
-  };
-  ++asking_;
-  matcher_->post({work, [this, command, snapshot, then = std::move(then)] {
-                    --asking_;
-                    if (command) continuity_.on_command(*command);
-                    if (std::exchange(revision_saved_, snapshot->revision) != snapshot->revision) {
-                      continuity_.save(*instance_->script, snapshot->show_state);
-                    }
-                    then(*snapshot);
-                    monitor_feed_.set_show(instance_->script, snapshot->show_state);
-                  }});
-}
-
-void LiveShow::refresh() {
-  if (!std::exchange(refreshing_, true)) ask({}, [this](const Snapshot& /*snapshot*/) { refreshing_ = false; });
-}
-
-void LiveShow::metrics(const std::function<void(std::string)>& answer) {
-  if (refuses([&](const auto&... /*why*/) { answer(""); })) return;
-  ask({}, [this, answer](const Snapshot& snapshot) {
-    answer(metrics_text(*instance_->script, snapshot, stats(), sender_.health()));
-  });
-}
-
-Time LiveShow::uptime() const { return clock_.now() - started_; }
-
-const DaemonStats& LiveShow::stats() {
-  stats_.uptime = uptime();
-  stats_.subscribers = server_.subscribers();
-  return stats_;
-}
-
-void LiveShow::attend() {
-  reports_.wakeup().clear();
-  keep_releases();
-  const auto done = matcher_->take_done();
-  // A task's events are all in the queue, so a queue's worth is sure to include them.
-  if (publish_some(done.empty() ? events_a_turn : EventQueue::capacity)) reports_.wakeup().notify();
-  for (const MatcherThread::Task& task : done) task.then();
-  if (!stopped_) {
-    if (asking_ == 0 && std::exchange(revision_asked_, matcher_->revision()) != revision_asked_) refresh();
-    // The inputs' last words about a reload come before its end.
-    if (reloader_.is_due()) {
-      publish_some(0);
-      reloader_.tend();
-    }
-  }
-  publish_losses();
-  recorder_.flush();
-}
-
-bool LiveShow::publish_some(std::size_t most) {
-  for (const Notice& notice : reports_.take_notices()) take(notice);
-  monitor_feed_.publish_notes();
-  publish_clocks(router_.clock_tap(), server_);
-  Trace trace;
-  std::size_t traces = 0;
-  for (; traces < EventRouter::trace_capacity && router_.pop_trace(trace); ++traces) recorder_.add(trace);
-  for (std::size_t count = 0; count < most; ++count) {
-    const auto event = router_.pop_event();
-    if (!event) return traces == EventRouter::trace_capacity;
-    if (const auto* finished = std::get_if<FinishedEvent>(&*event)) {
-      InputChange change{*finished->source, InputState::finished, "the file has ended"};
-      if (reloader_.is_busy()) {
-        held_changes_.push_back(std::move(change));
-      } else {
-        publish(std::move(change));
-      }
-    } else {
-      if (instance_->script->events.skipped || !std::holds_alternative<SkipEvent>(*event)) publisher_.publish(*event);
-      if (const auto* moved = std::get_if<PositionEvent>(&*event)) current_score_ = *moved->score;
-      monitor_feed_.hear(*event);
-    }
-  }
-  return true;
-}
-
-void LiveShow::take(const Notice& notice) {
-  if (const auto* command = std::get_if<OscCommand>(&notice)) return take_command(*command, *this, clock_.now());
-  if (const auto* remark = std::get_if<Remark>(&notice)) return publisher_.publish(*remark);
-  if (const auto* output = std::get_if<OutputChange>(&notice)) return publisher_.publish(*output);
-  if (const auto* late = std::get_if<LateAnswer>(&notice)) return publisher_.publish(*late);
-  thru_.hear(std::get<InputChange>(notice));
-  if (reloader_.is_busy()) return held_changes_.push_back(std::get<InputChange>(notice));
-  publish(std::get<InputChange>(notice));
-}
-
-void LiveShow::publish(InputChange change) {
-  change.source = std::string(instance_->input_name(change.source));
-  publisher_.publish(change);
-  stats_.inputs[change.source] = change;
-}
-
-void LiveShow::publish_losses() {
-  if (holding_losses_) return;
-  std::vector<Loss> losses = reports_.take_losses();
-  if (losses.empty()) return;
-  for (Loss& loss : losses) {
-    if (loss.what == "notes" || loss.what == "packets" || loss.what == "library")
-      loss.name = std::string(instance_->input_name(loss.name));
-    stats_.dropped += loss.count;
-    publisher_.publish(loss);
-  }
-  holding_losses_ = true;
-  loop_.after(between_loss_reports, [this] {
-    holding_losses_ = false;
-    publish_losses();
-  });
 }
 
 void LiveShow::tend_files() {

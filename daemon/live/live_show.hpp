@@ -66,24 +66,30 @@ class LiveShow final : public Controls, Reloader::Host {
   // At the start, and after a reload whatever came of it.
   void tell_service_manager() const;
   void keep_releases();
-  void keep_log();
+  void tend_files();
+  void prove_alive(Time interval);
+  void beat(std::uint64_t series);
+
+  // In live_commands.cpp.
   // Answers `done` if a command cannot be taken now.
   bool refuses(const Done& done) const;
+  // A task for the matcher thread, which counts towards that limit.
+  void post(std::function<void(Engine*&, Time)> work, std::function<void()> then);
   // Has the matcher thread obey the command, if there is one, and tell how things then stand.
   void ask(std::optional<Command> command, std::function<void(const Snapshot&)> then);
   // Brings the state file and the monitor feed up to date. However often it is called, it is one task at a time.
   void refresh();
   const DaemonStats& stats();
   void metrics(const std::function<void(std::string)>& answer);
+
+  // In live_events.cpp.
   void attend();
   // True if there may be more.
   bool publish_some(std::size_t most);
   void take(const Notice& notice);
   void publish(InputChange change);
   void publish_losses();
-  void tend_files();
-  void prove_alive(Time interval);
-  void beat(std::uint64_t series);
+  void keep_log();
 
   // Each member may use those above it.
   EventLoop& loop_;

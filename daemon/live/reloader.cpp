@@ -1,8 +1,7 @@
 #include "daemon/live/reloader.hpp"
 
-#include <malloc.h>
-
 #include "config/input_error.hpp"
+#include "daemon/system/memory_lock.hpp"
 
 namespace notecue {
 
@@ -21,9 +20,7 @@ void Reloader::retire(std::unique_ptr<ShowInstance> instance) {
   instance_ = std::move(instance);
   const auto free = [this] {
     instance_.reset();
-#ifdef __GLIBC__
-    malloc_trim(0);
-#endif
+    trim_heap();
   };
   in_background(free, &Reloader::conclude);
 }
@@ -39,6 +36,7 @@ void Reloader::begin() {
     const std::filesystem::path& file = old.show.file;
     reloads_ = make_edits(file);
     if (!reloads_) return;
+    trim_heap();
     try {
       if (std::error_code ignored; std::filesystem::is_other(file, ignored)) {
         throw InputError(file.string(), "a pipe cannot be read again", "Run the show from a file");

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "daemon/pieces/piece_thread.hpp"
+#include "daemon/system/memory_lock.hpp"
 
 namespace notecue {
 namespace {
@@ -75,6 +76,8 @@ ShowInstance::ShowInstance(Show loaded, const ShowInstance* old, const Wiring& w
   for (std::size_t input = 0; input < inputs.size(); ++input) {
     if (pieces.emplace_back(piece_thread_for(input, *this, old, wiring))) engine->attach(input, pieces[input]->feed());
   }
+  // Or begin() would meet those page faults, while the notes wait.
+  touch_heap();
 }
 
 void ShowInstance::begin(const Engine* old, Time now) noexcept {

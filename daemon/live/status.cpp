@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "config/show/address.hpp"
+#include "daemon/control/cue_sheet.hpp"
 #include "daemon/events/event_lines.hpp"
 
 namespace notecue {
@@ -51,12 +52,7 @@ std::vector<JsonLine> scores_json(const Script& script, const Snapshot& snapshot
     JsonLine& json = list.emplace_back();
     json.text("name", script.scores[id].name)
         .flag("armed", covers(script.scores[id].scenes, snapshot.show_state.scene));
-    if (position) {
-      PrintedPlace place = printed_place(*script.scores[id].file, *position);
-      // The position is just after the latest chord.
-      place.beat = std::round(place.beat * 4) / 4;
-      json.add(place_json(place));
-    }
+    if (position) json.add(reached_place_json(script.scores[id], *position));
     if (snapshot.next_cues[id] != no_index) json.text("next", script.cues[snapshot.next_cues[id]].name);
     if (script.scores[id].has_clock || snapshot.clocks[id])
       json.text("clock", snapshot.clocks[id] ? "running" : "stopped");

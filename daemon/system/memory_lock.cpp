@@ -3,9 +3,11 @@
 #include <link.h>
 #include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <array>
 #include <cerrno>
+#include <cstdint>
 #include <span>
 
 namespace notecue {
@@ -32,9 +34,25 @@ void keep_code_resident() noexcept {
 
 int lock_memory() noexcept { return ::mlockall(MCL_CURRENT | MCL_ONFAULT) == 0 ? 0 : errno; }
 
-void unlock_memory() noexcept {
+void touch_heap() noexcept {
+#if defined(__GLIBC__) && defined(MADV_POPULATE_WRITE)
+  constexpr std::size_t most = std::size_t{48} << 20;  // room for two shows of a few thousand patterns
+  const std::size_t size = ::mallinfo2().arena;
+  if (size > most) return;
+  char* const start = static_cast<char*>(::sbrk(0)) - size;
+  const std::size_t into_page = reinterpret_cast<std::uintptr_t>(start) % static_cast<std::size_t>(::getpagesize());
+  ::madvise(start - into_page, size + into_page, MADV_POPULATE_WRITE);
+#endif
+}
+
+void trim_heap() noexcept {
+#ifdef __GLIBC__
+  constexpr std::size_t small = std::size_t{16} << 20;  // room for two shows of a few hundred patterns
+  if (::mallinfo2().arena <= small) return;
   ::munlockall();
   keep_code_resident();
+  ::malloc_trim(0);
+#endif
 }
 
 [[gnu::noinline]] void touch_stack() noexcept {

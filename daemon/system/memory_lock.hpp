@@ -11,8 +11,12 @@ void keep_code_resident() noexcept;
 // Keeps every page of the present mappings in memory once it is used. Returns 0 or an errno. Later mappings are left
 // out, so that a limit on locked memory can never make an allocation fail.
 int lock_memory() noexcept;
-// Locked pages cannot be given back, so this goes before a reload. The code stays.
-void unlock_memory() noexcept;
+// Brings in all of the heap, unless that is huge, since a new show has room reserved there that nothing has written to
+// yet.
+void touch_heap() noexcept;
+// Gives back the free parts of a large heap. For that it unlocks all but the code, so lock_memory() must follow. A
+// small heap stays as it is, for the next reload to use.
+void trim_heap() noexcept;
 // Brings in as much of this thread's stack as a note needs.
 void touch_stack() noexcept;
 

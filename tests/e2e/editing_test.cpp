@@ -1,5 +1,8 @@
+#include <fstream>
+
 #include "config/files/read_file.hpp"
 #include "tests/e2e/fixture.hpp"
+#include "tests/e2e/shell.hpp"
 
 namespace notecue::test::editing_test {
 namespace {
@@ -40,6 +43,31 @@ TEST_CASE("A running daemon goes from an empty show to a working one by commands
   CHECK_THAT(client.ask(R"({"command":"fire","cue":"sunrise"})"), Contains("\"ok\":false"));
   CHECK(fixture.ctl({"undo"}) == "ok\n");
   CHECK_THAT(text(), !Contains("[[pattern]]"));
+}
+
+// What the process would meet page faults in.
+long kilobytes_of_heap_not_in_memory(pid_t process) {
+  std::ifstream maps(fmt::format("/proc/{}/smaps", process));
+  long kilobytes = 0;
+  bool is_heap = false;
+  for (std::string word; maps >> word;) {
+    if (word == "[heap]" || word == "VmFlags:") is_heap = word == "[heap]";
+    if (long value = 0; is_heap && (word == "Size:" || word == "Rss:") && maps >> value)
+      kilobytes += word == "Size:" ? value : -value;
+  }
+  return kilobytes;
+}
+
+TEST_CASE("The room that an edited show reserves is in memory before any note waits for it") {
+  if (is_sanitized) return;
+  const ShowFixture fixture;
+  std::string show = fixture.tables();
+  for (int number = 0; number < 100; ++number)
+    show += fmt::format("[[pattern]]\nname = 'p{}'\nnotes = '60 {} 63 {} 62 71 58 66'\n", number, 70 + number / 10,
+                        45 + number % 10);
+  Daemon daemon(fixture.scratch, show);
+  CHECK_THAT(Client(fixture).ask(R"({"command":"sensitivity","pattern":"p0","value":0.6})"), Contains("\"ok\":true"));
+  CHECK(kilobytes_of_heap_not_in_memory(daemon.pid()) < 400);
 }
 
 }  // namespace
