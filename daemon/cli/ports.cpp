@@ -5,7 +5,7 @@
 #include "config/text.hpp"
 #include "daemon/cli/print.hpp"
 #include "daemon/discovery/sessions.hpp"
-#include "daemon/events/json_line.hpp"
+#include "daemon/editor/port_list.hpp"
 #include "daemon/ports/port_choice.hpp"
 #include "daemon/system/log.hpp"
 #include "daemon/system/machine_clock.hpp"
@@ -14,22 +14,16 @@ namespace notecue {
 namespace {
 
 void print_port(const MidiPort& port, Direction direction, bool json) {
+  if (json) return print(port_json(port, direction).line());
   const char* api = port.api == MidiApi::alsa ? "alsa" : "jack";
-  const char* use = direction == Direction::input ? "input" : "output";
-  if (json) {
-    JsonLine line;
-    return print(line.text("name", port.name).text("api", api).text("for", use).texts("aliases", port.aliases).line());
-  }
   print(fmt::format("{}  {}{}\n", api, printable(port.name), direction == Direction::input ? "" : "  (for an output)"));
   for (const std::string& alias : port.aliases) print(fmt::format("        also {}\n", printable(alias)));
 }
 
 void print_session(const NetworkSession& session, bool json) {
-  const std::string to = "rtp://" + to_string(session.address);
-  if (!json) return print(fmt::format("rtp   {}  ({} on {})\n", to, printable(session.name), printable(session.host)));
-  JsonLine line;
-  line.text("name", session.name).text("api", "rtp").text("for", "output").texts("aliases", std::vector<std::string>());
-  print(line.text("to", to).text("host", session.host).line());
+  if (json) return print(session_json(session).line());
+  print(fmt::format("rtp   rtp://{}  ({} on {})\n", to_string(session.address), printable(session.name),
+                    printable(session.host)));
 }
 
 }  // namespace

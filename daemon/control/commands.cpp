@@ -47,9 +47,7 @@ void check_access(const Caller& caller, const std::string& token) {
                 "Give the one in the show's [server]");
 }
 
-void carry_out(const Request& request, const Caller& caller, Controls& controls, const Answer& answer) {
-  check_access(caller, controls.token());
-  const Controls::Done done = replier(request, answer);
+void carry_out(const Request& request, Controls& controls, const Controls::Done& done) {
   if (const auto verb = verb_named(request.verb))
     return controls.obey(command_of(request, *verb, controls.script(), controls.current_score()), done);
   if (request.verb == "history") return controls.history(done);
@@ -79,13 +77,12 @@ std::size_t input_to_play(const std::optional<std::string>& name, const std::vec
     if (name ? input.name == *name : !std::holds_alternative<FileSource>(input.source)) return names.size();
     names.emplace_back(input.name);
   }
-  if (!name && !inputs.empty()) return 0;
-  throw Refusal("there is no input named " + in_quotes(name.value_or("")), suggestion(name.value_or(""), names));
+  if (inputs.empty()) throw Refusal("the show has no input to play into", "Add one");
+  if (!name) return 0;
+  throw Refusal("there is no input named " + in_quotes(*name), suggestion(*name, names));
 }
 
-void play_note(const Json& json, const Request& request, const Caller& caller, Controls& controls,
-               const Answer& answer) {
-  check_access(caller, controls.token());
+void play_note(const Json& json, const Request& request, Controls& controls, const Controls::Done& done) {
   const auto& inputs = controls.script().inputs;
   const std::size_t input = input_to_play(request.name, inputs);
   Note note;
@@ -94,7 +91,7 @@ void play_note(const Json& json, const Request& request, const Caller& caller, C
   const ChannelSet heard = inputs[input].filter.channels.usual();
   const bool is_kit = inputs[input].instrument == Instrument::drums && (heard & channel_bit(drum_channel)) != 0;
   note.channel = whole_number_in(json, "channel", 1, 16, is_kit ? drum_channel : std::countr_zero(heard) % 16 + 1);
-  controls.play(input, note, replier(request, answer));
+  controls.play(input, note, done);
 }
 
 Json parse(std::string_view line, Caller& caller) {
@@ -179,24 +176,19 @@ void take_command(std::string_view line, Caller& caller, Controls& controls, con
   try {
     const Json json = parse(line, caller);
     read_keys(json, request, caller);
-    if (json.contains("ticket")) {
-      check_access(caller, controls.token());
-      if (!controls.tickets.admit(text_in(json["ticket"], "ticket"), answer)) return;
-    }
+    if (request.verb != "subscribe" || json.contains("ticket")) check_access(caller, controls.token());
+    if (json.contains("ticket") && !controls.tickets.admit(text_in(json["ticket"], "ticket"), answer)) return;
     check_in_time(json, request, controls.uptime());
-    if (request.verb == "play") return play_note(json, request, caller, controls, answer);
-    if (is_lesson(request.verb)) {
-      check_access(caller, controls.token());
-      return controls.edit(lesson_in(json, request, controls.script()), replier(request, answer));
-    }
+    const Controls::Done done = replier(request, answer);
+    if (request.verb == "play") return play_note(json, request, controls, done);
+    if (is_lesson(request.verb)) return controls.edit(lesson_in(json, request, controls.script()), done);
     if (is_editing(request.verb)) {
-      check_access(caller, controls.token());
       auto edit = editing_in(json, request.verb, caller);
-      return edit ? controls.edit(std::move(*edit), replier(request, answer)) : replier(request, answer)({}, "");
+      return edit ? controls.edit(std::move(*edit), done) : done({}, "");
     }
-    if (request.verb != "subscribe") return carry_out(request, caller, controls, answer);
+    if (request.verb != "subscribe") return carry_out(request, controls, done);
     caller.kinds = json.contains("events") ? std::optional(kinds_in(json["events"])) : std::nullopt;
-    replier(request, answer)({}, "");
+    done({}, "");
   } catch (const Refusal& refusal) {
     replier(request, answer)({}, refusal.what());
   }
@@ -229,7 +221,7 @@ void take_command(const OscCommand& command, Controls& controls, Time now) {
     }
     if (!words.empty()) request.name = words[0];
     check_in_time(command, now);
-    carry_out(request, caller, controls, command.reply);
+    carry_out(request, controls, replier(request, command.reply));
   } catch (const Refusal& refusal) {
     replier(request, command.reply)({}, refusal.what());
   }

@@ -60,7 +60,9 @@ TableChange table_change_in(const Json& json, std::string_view verb) {
   return edit;
 }
 
-std::string from_base64(const std::string& text) {
+std::string from_base64(std::string text) {
+  // Many encoders break it into lines.
+  std::erase_if(text, [](char c) { return std::string_view(white_space).find(c) != std::string_view::npos; });
   std::string bytes(text.size(), '\0');
   const int size = EVP_DecodeBlock(reinterpret_cast<unsigned char*>(bytes.data()),
                                    reinterpret_cast<const unsigned char*>(text.data()), static_cast<int>(text.size()));
@@ -109,6 +111,13 @@ Edit music_in(const Json& json) {
           false};
 }
 
+Edit ports_in(const Json& json) {
+  const auto list = [network = flag_in(json, "network", true)](Workbench& bench) {
+    return ports_json(network ? find_sessions(bench.clock) : std::vector<NetworkSession>());
+  };
+  return {list, false};
+}
+
 }  // namespace
 
 std::vector<std::string_view> keys_of_editing(std::string_view verb) {
@@ -119,6 +128,7 @@ std::vector<std::string_view> keys_of_editing(std::string_view verb) {
   if (verb == "move") return {"table", "cue", "name", "index", "to", "revision", "save"};
   if (verb == "upload") return {"name", "size", "offset", "data"};
   if (verb == "music") return {"file", "tune", "from"};
+  if (verb == "ports") return {"network"};
   return {};
 }
 
@@ -126,12 +136,11 @@ std::optional<Edit> editing_in(const Json& json, std::string_view verb, Caller& 
   if (verb == "show")
     return show_listing(json.contains("table") ? kind_of_table(json, verb) : "",
                         whole_number_in(json, "from", 0, highest_index, 0));
-  if (verb == "undo") return undoing();
-  if (verb == "redo") return redoing();
+  if (verb == "undo" || verb == "redo") return stepping(verb == "undo" ? EditHistory::undo : EditHistory::redo);
   if (verb == "lock" || verb == "unlock") return locking(verb == "lock");
   if (verb == "upload") return upload_in(json, caller);
   if (verb == "music") return music_in(json);
-  if (verb == "ports") return Edit{[](Workbench& /*bench*/) { return ports_json(); }, false};
+  if (verb == "ports") return ports_in(json);
   return table_edit(table_change_in(json, verb));
 }
 

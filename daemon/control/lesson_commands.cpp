@@ -67,39 +67,35 @@ std::optional<Gesture> gesture_in(const Json& trigger) {
   return gesture;
 }
 
-Edit learning_edit(Lesson lesson) {
-  const bool saves = lesson.save;
-  const auto make = [lesson = std::move(lesson)](Workbench& bench) {
-    JsonLine fields = learn(bench.show, lesson);
-    if (!lesson.save) return fields;
-    bench.trials.erase(lesson.name);
-    bench.deed = "learn " + in_quotes(lesson.name);
-    return fields;
+Rewrite rewrite_on(Workbench& bench, std::string deed) {
+  return [&bench, deed = std::move(deed)](const std::filesystem::path& /*show*/, const auto& change) {
+    bench.deed = deed;
+    bench.rewrite(change);
   };
-  return saves ? undoable({make}) : Edit{make, false};
 }
 
-Edit learning_edit(TriggerLesson lesson) {
+template <class AnyLesson>
+Edit learning_edit(AnyLesson lesson) {
   const bool saves = lesson.save;
   const auto make = [lesson = std::move(lesson)](Workbench& bench) {
-    JsonLine fields = learn(bench.show, lesson);
-    if (lesson.save) bench.deed = "learn " + in_quotes(lesson.name);
+    JsonLine fields = learn(bench.show, lesson, rewrite_on(bench, "learn " + in_quotes(lesson.name)));
+    if (lesson.save && std::is_same_v<AnyLesson, Lesson>) bench.trials.erase(lesson.name);
     return fields;
   };
-  return saves ? undoable({make}) : Edit{make, false};
+  return {make, saves};
 }
 
 Edit sensitivity_edit(std::string pattern, double sensitivity, bool save) {
-  return undoable({[pattern = std::move(pattern), sensitivity, save](Workbench& bench) {
+  return {[pattern = std::move(pattern), sensitivity, save](Workbench& bench) {
     if (save) {
-      save_sensitivity(bench.show, pattern, sensitivity);
+      save_sensitivity(bench.show, pattern, sensitivity, rewrite_on(bench, "tune " + in_quotes(pattern)));
       bench.trials.erase(pattern);
-      bench.deed = "tune " + in_quotes(pattern);
     } else {
+      bench.require_unlocked();
       bench.trials[pattern] = sensitivity;
     }
     return JsonLine().text("pattern", pattern).number("value", sensitivity).flag("saved", save);
-  }});
+  }};
 }
 
 }  // namespace

@@ -4,8 +4,16 @@
 #include "config/input_error.hpp"
 #include "config/text.hpp"
 #include "daemon/editor/edit_lock.hpp"
+#include "daemon/system/rewrite_file.hpp"
 
 namespace notecue {
+namespace {
+
+void refuse_if_locked(const std::filesystem::path& show, const std::string& bytes) {
+  if (is_locked(show, bytes)) throw InputError(printable(show.string()), "editing is locked", "Unlock it first");
+}
+
+}  // namespace
 
 void apply_trials(const Trials& trials, Show& show) {
   for (Pattern& pattern : show.patterns) {
@@ -19,23 +27,17 @@ std::string Workbench::bytes() const {
   return std::filesystem::is_regular_file(show, ignored) ? read_file(show) : "";
 }
 
-void Workbench::require_unlocked() const {
-  if (is_locked(show, bytes())) throw InputError(printable(show.string()), "editing is locked", "Unlock it first");
-}
+void Workbench::require_unlocked() const { refuse_if_locked(show, bytes()); }
 
-Edit undoable(Edit edit) {
-  edit.make = [make = std::move(edit.make)](Workbench& bench) {
-    bench.require_unlocked();
-    std::string before = bench.bytes();
-    JsonLine fields = make(bench);
-    if (std::string after = bench.bytes(); after != before) {
-      bench.history.add(bench.deed, std::move(before), std::move(after));
-    } else {
-      bench.deed.clear();
-    }
-    return fields;
-  };
-  return edit;
+void Workbench::rewrite(const std::function<std::string(const std::string&)>& change) {
+  std::string before, after;
+  rewrite_file(show, [&](const std::string& old) {
+    refuse_if_locked(show, old);
+    before = old;
+    return after = change(old);
+  });
+  if (after == before) return deed.clear();
+  history.add(deed, std::move(before), std::move(after));
 }
 
 Edit plain_reload() {
@@ -45,26 +47,19 @@ Edit plain_reload() {
   }};
 }
 
-Edit undoing() {
-  return {[](Workbench& bench) {
+Edit stepping(EditHistory::Way way) {
+  return {[way](Workbench& bench) {
     bench.require_unlocked();
-    bench.deed = "undo " + bench.history.undo(bench.show);
-    return JsonLine().text("did", bench.deed).flag("saved", true);
-  }};
-}
-
-Edit redoing() {
-  return {[](Workbench& bench) {
-    bench.require_unlocked();
-    bench.deed = "redo " + bench.history.redo(bench.show);
+    bench.deed = bench.history.step(way, bench.show);
     return JsonLine().text("did", bench.deed).flag("saved", true);
   }};
 }
 
 Edit taking_back(std::string deed) {
   return {[deed = std::move(deed)](Workbench& bench) {
-    if (bench.history.next_undo(bench.bytes()) != deed) throw std::runtime_error("the file has changed again");
-    bench.history.undo(bench.show);
+    if (bench.history.next(EditHistory::undo, bench.bytes()) != deed)
+      throw std::runtime_error("the file has changed again");
+    bench.history.step(EditHistory::undo, bench.show);
     bench.history.forget_undone();
     return JsonLine().flag("saved", false);
   }};

@@ -7,17 +7,20 @@
 namespace notecue {
 
 void EditHistory::add(std::string deed, std::string before, std::string after) {
-  undone_.clear();
-  done_.push_back({std::move(deed), std::move(after), std::move(before)});
+  forget_undone();
+  std::deque<Step>& done = steps_[undo];
+  done.push_back({std::move(deed), std::move(after), std::move(before)});
   std::size_t bytes = 0;
-  for (const Step& step : done_) bytes += step.from.size() + step.to.size();
-  while (done_.size() > most_edits || (done_.size() > 1 && bytes > most_bytes)) {
-    bytes -= done_.front().from.size() + done_.front().to.size();
-    done_.pop_front();
+  for (const Step& step : done) bytes += step.from.size() + step.to.size();
+  while (done.size() > most_edits || (done.size() > 1 && bytes > most_bytes)) {
+    bytes -= done.front().from.size() + done.front().to.size();
+    done.pop_front();
   }
 }
 
-std::string EditHistory::step(const std::filesystem::path& show, Steps& steps, Steps& back, const std::string& verb) {
+std::string EditHistory::step(Way way, const std::filesystem::path& show) {
+  std::deque<Step>& steps = steps_[way];
+  const std::string verb = way == undo ? "undo" : "redo";
   const std::string place = printable(show.string());
   if (steps.empty()) throw InputError(place, "there is nothing to " + verb, "Make an edit first");
   rewrite_file(show, [&](const std::string& bytes) {
@@ -25,13 +28,14 @@ std::string EditHistory::step(const std::filesystem::path& show, Steps& steps, S
     throw InputError(place, "another program has changed the file, and " + verb + " would lose that",
                      "Make the change anew");
   });
-  Step& made = back.emplace_back(std::move(steps.back()));
+  Step& made = steps_[way == undo ? redo : undo].emplace_back(std::move(steps.back()));
   steps.pop_back();
   made.from.swap(made.to);
-  return made.deed;
+  return verb + ' ' + made.deed;
 }
 
-std::string EditHistory::next_of(const Steps& steps, const std::string& bytes) {
+std::string EditHistory::next(Way way, const std::string& bytes) const {
+  const std::deque<Step>& steps = steps_[way];
   return !steps.empty() && steps.back().from == bytes ? steps.back().deed : "";
 }
 

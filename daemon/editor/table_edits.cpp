@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <random>
+#include <set>
 
 #include "config/files/decode.hpp"
 #include "config/input_error.hpp"
@@ -10,7 +11,6 @@
 #include "daemon/editor/edit_lock.hpp"
 #include "daemon/editor/show_json.hpp"
 #include "daemon/editor/uploads.hpp"
-#include "daemon/system/rewrite_file.hpp"
 
 namespace notecue {
 namespace {
@@ -24,6 +24,15 @@ std::string revision_of(const std::string& bytes) {
   return fmt::format("{:016x}", std::hash<std::string>()(salt + bytes));
 }
 
+// Those that no cue sends to.
+std::set<std::string> outputs_for_every_match(const Show& show) {
+  std::set<std::string> names;
+  for (const OutputConfig& output : show.outputs) {
+    if (!output.on_match.empty()) names.insert(output.name);
+  }
+  return names;
+}
+
 // One change, made to one version of the file.
 class ChangedShow {
  public:
@@ -35,6 +44,7 @@ class ChangedShow {
     if (place_.kind == "send") place_.cue = index_of("cue", change.cue);
     if (change.verb != TableChange::Verb::add) place_.index = index_of(place_.kind, change.table);
     old_name_ = name();
+    const std::set<std::string> told_before = outputs_for_every_match(editor_.show());
     switch (change.verb) {
       case TableChange::Verb::add:
         place_.index = editor_.add(place_, change.keys);
@@ -63,6 +73,10 @@ class ChangedShow {
     if (change.save && !change.force && !effects_.empty()) {
       throw InputError(place, fmt::format("if that goes, {}", fmt::join(effects_, "; ")),
                        "To go ahead, add \"force\":true");
+    }
+    for (const std::string& output : outputs_for_every_match(editor_.show())) {
+      if (place_.kind != "output" && !told_before.contains(output))
+        effects_.push_back(fmt::format("output {} then gets every match, since no cue sends to it", in_quotes(output)));
     }
     if (!is_gone || place_.kind == "send") report.raw("table", table_json(editor_, place_).object());
     report.texts("effects", effects_).objects("warnings", warnings_json(editor_.show(), warnings_));
@@ -109,13 +123,16 @@ Edit table_edit(TableChange change) {
   }
   const auto make = [change = std::move(change)](Workbench& bench) {
     std::optional<ChangedShow> changed;
-    rewrite_file(bench.show,
-                 [&](const std::string& bytes) { return changed.emplace(bench.show, bytes, change).text(); });
+    bench.rewrite([&](const std::string& bytes) {
+      bench.deed = changed.emplace(bench.show, bytes, change).deed;
+      return changed->text();
+    });
     changed->adjust(bench.trials, change);
-    bench.deed = changed->deed;
-    return changed->report.text("did", bench.deed).text("revision", revision_of(changed->text())).flag("saved", true);
+    return changed->report.text("did", changed->deed)
+        .text("revision", revision_of(changed->text()))
+        .flag("saved", true);
   };
-  return undoable({make, true, true});
+  return {make, true, true};
 }
 
 Edit show_listing(std::string kind, std::size_t from) {
@@ -128,8 +145,8 @@ Edit show_listing(std::string kind, std::size_t from) {
     json.text("revision", revision_of(bytes));
     if (!kind.empty()) return json.add(tables_json(editor, kind, from));
     json.flag("locked", is_locked(bench.show, bytes));
-    if (const std::string deed = bench.history.next_undo(bytes); !deed.empty()) json.text("undo", deed);
-    if (const std::string deed = bench.history.next_redo(bytes); !deed.empty()) json.text("redo", deed);
+    if (const std::string deed = bench.history.next(EditHistory::undo, bytes); !deed.empty()) json.text("undo", deed);
+    if (const std::string deed = bench.history.next(EditHistory::redo, bytes); !deed.empty()) json.text("redo", deed);
     JsonLine trials;
     for (const auto& [pattern, sensitivity] : bench.trials) trials.number(pattern, sensitivity);
     json.raw("trials", trials.object()).texts("files", music_files_of(bench.show));

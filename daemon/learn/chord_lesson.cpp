@@ -86,7 +86,7 @@ Agreement checked_agreement(std::span<const Playing> playings) {
   }
   Agreement agreement = agreement_of(playings);
   if (std::ranges::all_of(agreement.all, &Transcript::empty))
-    throw InputError("learn", "no chord was played", "Play chords, or learn a phrase without --chords");
+    throw InputError("learn", "no chord was played", "Play chords, or learn a phrase as notes and not as chords");
   if (agreement.kept.empty()) {
     std::string heard;
     for (const Transcript& one : agreement.all)
@@ -149,7 +149,7 @@ Learnt learn_chords(const std::filesystem::path& file, const std::string& text, 
       wanted = std::max(wanted, std::min(1.0, std::round((*needed + sensitivity_headroom) * 100) / 100));
     } else {
       warnings.push_back(fmt::format("playing {} would not fire it. Play the chords more plainly{}.", playing + 1,
-                                     tempo > 0 ? ", or leave out the rhythm (--no-rhythm)" : ""));
+                                     tempo > 0 ? ", or learn it without its rhythm" : ""));
     }
   }
   if (wanted > pattern.options.sensitivity) {

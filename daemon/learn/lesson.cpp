@@ -16,7 +16,6 @@
 #include "daemon/learn/chord_lesson.hpp"
 #include "daemon/learn/notation.hpp"
 #include "daemon/playings/tolerance.hpp"
-#include "daemon/system/rewrite_file.hpp"
 #include "matchers/core/drums.hpp"
 #include "matchers/core/stream.hpp"
 
@@ -56,7 +55,7 @@ bool check_name_in(const std::filesystem::path& file, const std::string& text, c
   const bool is_taken = std::ranges::count(show.patterns, lesson.name, &Pattern::name) > 0;
   if (is_taken && !lesson.replace) {
     throw InputError(printable(show.file.string()), "there is already a pattern named " + in_quotes(lesson.name),
-                     "Choose another name, or replace it (--replace)");
+                     "Choose another name, or teach it again (on the command line, with --replace)");
   }
   if (is_taken && !has_pattern_key(file, text, lesson.name, "notes") &&
       !has_pattern_key(file, text, lesson.name, "chords")) {
@@ -197,7 +196,7 @@ class Learner {
     for (const std::size_t index : kept) {
       if (fires(pattern(), excerpt_of(index))) continue;
       warnings_.push_back(fmt::format("playing {} would not fire it. Play it more alike each time{}.", index + 1,
-                                      pattern().has_rhythm ? ", or leave out the rhythm (--no-rhythm)" : ""));
+                                      pattern().has_rhythm ? ", or learn it without its rhythm" : ""));
     }
   }
 
@@ -260,7 +259,7 @@ void check_lesson(const std::filesystem::path& show, const Lesson& lesson) {
   check_name_in(show, present_text(show, lesson), lesson);
 }
 
-JsonLine learn(const std::filesystem::path& show, const Lesson& lesson) {
+JsonLine learn(const std::filesystem::path& show, const Lesson& lesson, const Rewrite& rewrite) {
   if (lesson.playings.empty() && !lesson.save) {
     check_lesson(show, lesson);
     return JsonLine()
@@ -276,7 +275,7 @@ JsonLine learn(const std::filesystem::path& show, const Lesson& lesson) {
   };
   if (!lesson.save) return apply_to(present_text(show, lesson)).report;
   JsonLine report;
-  rewrite_file(show, [&](const std::string& bytes) {
+  rewrite(show, [&](const std::string& bytes) {
     const Learnt learnt = apply_to(bytes.empty() ? lesson.preamble : decode_text(bytes));
     report = learnt.report;
     return learnt.text;
@@ -284,9 +283,10 @@ JsonLine learn(const std::filesystem::path& show, const Lesson& lesson) {
   return report;
 }
 
-void save_sensitivity(const std::filesystem::path& show, const std::string& pattern, double sensitivity) {
+void save_sensitivity(const std::filesystem::path& show, const std::string& pattern, double sensitivity,
+                      const Rewrite& rewrite) {
   const KeyValue key{"sensitivity", fmt::format("{}", sensitivity)};
-  rewrite_file(show, [&](const std::string& bytes) {
+  rewrite(show, [&](const std::string& bytes) {
     const std::string text = decode_text(bytes);
     const auto has_it = [&](const Pattern& one) {
       return one.name == pattern && one.options.sensitivity == sensitivity;

@@ -6,10 +6,14 @@
 #include "config/show/show.hpp"
 #include "daemon/events/json_line.hpp"
 #include "daemon/playings/playings.hpp"
+#include "daemon/system/rewrite_file.hpp"
 
 // What `learn` and the control commands do to a show file. Each call blocks, and throws InputError, or
 // std::runtime_error if the disk fails; the file is then as it was.
 namespace notecue {
+
+// As rewrite_file(), for a caller that must know what is written.
+using Rewrite = std::function<decltype(rewrite_file)>;
 
 struct Lesson {
   std::string name;
@@ -30,8 +34,9 @@ Show show_to_learn_into(const std::filesystem::path& show, const std::string& na
 void check_lesson(const std::filesystem::path& show, const Lesson& lesson);
 // Makes a pattern of the playings and adds it to the show. Gives the fields that docs/learn-and-rehearse.md lists. With
 // no playings and nothing to save, it is check_lesson().
-JsonLine learn(const std::filesystem::path& show, const Lesson& lesson);
+JsonLine learn(const std::filesystem::path& show, const Lesson& lesson, const Rewrite& rewrite = rewrite_file);
 
-void save_sensitivity(const std::filesystem::path& show, const std::string& pattern, double sensitivity);
+void save_sensitivity(const std::filesystem::path& show, const std::string& pattern, double sensitivity,
+                      const Rewrite& rewrite = rewrite_file);
 
 }  // namespace notecue

@@ -12,7 +12,6 @@
 #include "config/show/load_show.hpp"
 #include "config/show/read_triggers.hpp"
 #include "daemon/engine/pedals.hpp"
-#include "daemon/system/rewrite_file.hpp"
 
 namespace notecue {
 namespace {
@@ -116,7 +115,7 @@ Show check_lesson(const std::filesystem::path& show, const TriggerLesson& lesson
   return show_with_stand_in(show, text_to_teach(show, lesson), lesson);
 }
 
-JsonLine learn(const std::filesystem::path& show, const TriggerLesson& lesson) {
+JsonLine learn(const std::filesystem::path& show, const TriggerLesson& lesson, const Rewrite& rewrite) {
   if (!lesson.gesture) {
     if (lesson.save) throw InputError("learn", "the trigger is empty", "Give it a note, a controller or a program");
     check_lesson(show, lesson);
@@ -130,7 +129,7 @@ JsonLine learn(const std::filesystem::path& show, const TriggerLesson& lesson) {
     return teach(show, text, lesson);
   }
   JsonLine report;
-  rewrite_file(show, [&](const std::string& bytes) {
+  rewrite(show, [&](const std::string& bytes) {
     std::string text = bytes.empty() ? lesson.preamble : decode_text(bytes);
     report = teach(show, text, lesson);
     return text;

@@ -6,6 +6,7 @@
 #include "config/show/show.hpp"
 #include "daemon/events/json_line.hpp"
 #include "daemon/events/midi_message.hpp"
+#include "daemon/learn/lesson.hpp"
 
 // A cue's plain trigger, learnt from the instrument. The calls on a file block, and throw as those in lesson.hpp do.
 namespace notecue {
@@ -46,6 +47,6 @@ struct TriggerLesson {
 Show check_lesson(const std::filesystem::path& show, const TriggerLesson& lesson);
 // Gives the cue its trigger, and the fields that docs/learn-and-rehearse.md lists. With no gesture and nothing to save,
 // it only checks.
-JsonLine learn(const std::filesystem::path& show, const TriggerLesson& lesson);
+JsonLine learn(const std::filesystem::path& show, const TriggerLesson& lesson, const Rewrite& rewrite = rewrite_file);
 
 }  // namespace notecue

@@ -55,7 +55,7 @@ bool Reloader::make_edits(const std::filesystem::path& file) {
   bool reloads = false;
   for (Request& request : served_) {
     try {
-      Workbench bench{file, next_trials_, history_};
+      Workbench bench{file, next_trials_, history_, wiring_.clock};
       request.fields = request.edit.make(bench);
       request.deed = std::move(bench.deed);
       reloads = reloads || request.edit.needs_reload;

@@ -6,6 +6,7 @@
 
 #include "config/show/load_show.hpp"
 #include "daemon/discovery/services.hpp"
+#include "tests/e2e/fixture.hpp"
 #include "tests/e2e/jack_rig.hpp"
 #include "tests/support/paths.hpp"
 #include "tests/support/skip.hpp"
@@ -128,6 +129,9 @@ TEST_CASE("Services are announced once Avahi runs, past a name that is taken, a 
   CHECK_THAT(browser.output(), !Contains("5999") && !Contains("-;lo;IPv4;Piano"));
   CHECK(ports.wait() == 0);
   CHECK_THAT(ports.output(), Contains(R"("name":"Anna's iPad","api":"rtp")") && Contains("rtp://127.0.0.1:5004"));
+  Client client(machine.scratch.path() / "socket");
+  CHECK_THAT(client.ask(R"({"command":"ports"})"), Contains(R"("name":"Anna's iPad","api":"rtp")"));
+  CHECK_THAT(client.ask(R"({"command":"ports","network":false})"), Contains(R"("ok":true)") && !Contains("iPad"));
 
   machine.start_avahi();
   CHECK(daemon.logs(R"(the monitor is announced on the network as "Left")", 2));

@@ -7,6 +7,7 @@
 
 #include "config/files/read_file.hpp"
 #include "daemon/control/edit_commands.hpp"
+#include "daemon/system/machine_clock.hpp"
 #include "tests/support/paths.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -22,7 +23,7 @@ struct Desk {
   Json ask(const Json& command) {
     try {
       const auto edit = editing_in(command, command["command"].get<std::string>(), caller);
-      Workbench bench{file, trials, history};
+      Workbench bench{file, trials, history, machine_clock};
       return edit ? Json::parse(edit->make(bench).object()) : Json::object();
     } catch (const std::runtime_error& error) {
       return {{"error", error.what()}};
@@ -124,7 +125,8 @@ TEST_CASE("A removal that would change more is told first, and needs force") {
   const auto effects = [&](const char* table, const char* name) {
     return desk.ask({{"command", "remove"}, {"table", table}, {"name", name}, {"save", false}})["effects"].dump();
   };
-  CHECK(effects("pattern", "fate") == R"(["cue \"curtain\" is removed too"])");
+  CHECK(effects("pattern", "fate") ==
+        R"(["cue \"curtain\" is removed too","output \"desk\" then gets every match, since no cue sends to it"])");
   CHECK(effects("scene", "act 1") == R"(["pattern \"fate\" is then armed in every scene"])");
   CHECK(effects("scene", "act 2") == R"(["cue \"curtain\" loses its \"goto\""])");
   CHECK(effects("output", "desk") == R"(["cue \"curtain\" loses what it sends there"])");
@@ -132,6 +134,54 @@ TEST_CASE("A removal that would change more is told first, and needs force") {
   CHECK_THAT(desk.refusal(R"({"command":"remove","table":"pattern","name":"fate"})"), Contains("is removed too"));
   CHECK(desk.refusal(R"({"command":"remove","table":"pattern","name":"fate","force":true})").empty());
   CHECK_THAT(desk.text(), !Contains("fate") && !Contains("curtain") && Contains("# the knock") && Contains("# slowly"));
+}
+
+TEST_CASE("The last scene takes each goto with it") {
+  Desk desk(replaced(play, "goto = \"act 2\"", "goto = \"next\""));
+  CHECK(desk.refusal(R"({"command":"remove","table":"scene","index":1})").empty());
+  CHECK_THAT(desk.text(), Contains("goto"));
+  CHECK(desk.refusal(R"({"command":"remove","table":"scene","index":0,"force":true})").empty());
+  CHECK_THAT(desk.text(), !Contains("goto"));
+}
+
+TEST_CASE("A new table comes after the comments of the last, and before those of the next") {
+  const auto with_scene = [](const std::string& rest) {
+    Desk desk("[[scene]]\nname = 'a'\n" + rest);
+    desk.ask(R"({"command":"add","table":"scene","keys":{"name":"b"}})");
+    return desk.text();
+  };
+  CHECK_THAT(with_scene("# program = 1\n\n[record]\n"), Contains("'a'\n# program = 1\n\n[[scene]]"));
+  CHECK_THAT(with_scene("# Every night\n[record]\n"), Contains("\"b\"\n# Every night\n[record]"));
+}
+
+TEST_CASE("A send is added beside one that has a header to itself") {
+  const std::string cue = play + "[[cue]]\non = 'love'\n";
+  Desk desk(cue + "[ cue.send ] # one\naddress = '/a'\n");
+  CHECK(desk.refusal(R"({"command":"add","table":"send","cue":1,"keys":{"address":"/b"}})").empty());
+  CHECK(desk.text() == cue + "[[cue.send]] # one\naddress = '/a'\n\n[[cue.send]]\naddress = \"/b\"\n");
+}
+
+TEST_CASE("Beside a whole tunebook each table has its own name, and the book goes with all its cues") {
+  Desk desk(R"([[pattern]]
+file = 'all.abc'
+[[pattern]]
+file = 'one.abc'
+tune = 2
+[[cue]]
+on = ['Jig', 'Reel']
+[[cue]]
+on = ['Air', 'Jig']
+)");
+  const std::string book = "X:1\nT:Jig\nL:1/4\nK:C\nCGEA|DBFc|\n\nX:2\nT:Reel\nL:1/4\nK:C\nCAEB|DGFd|\n";
+  desk.scratch.write("all.abc", book);
+  desk.scratch.write("one.abc", replaced(book, "Reel", "Air"));
+  const Json rows = desk.ask(R"({"command":"show"})")["tables"]["pattern"];
+  CHECK(rows[0].value("patterns", 1) == 2);
+  CHECK(rows[1].value("name", "") == "Air");
+  CHECK_THAT(desk.refusal(R"({"command":"remove","table":"pattern","name":"Jig"})"), Contains("shares its"));
+  CHECK(desk.refusal(R"({"command":"change","table":"pattern","name":"Air","keys":{"name":"Waltz"}})").empty());
+  CHECK(desk.refusal(R"({"command":"remove","table":"pattern","index":0,"force":true})").empty());
+  CHECK(desk.text() == "[[pattern]]\nfile = 'one.abc'\ntune = 2\nname = \"Waltz\"\n[[cue]]\non = [\"Waltz\"]\n");
 }
 
 TEST_CASE("A bad edit is refused with its cause, and changes nothing") {
@@ -221,6 +271,7 @@ Json upload(Desk& desk, const std::string& name, const std::string& bytes) {
     data.resize(EVP_EncodeBlock(reinterpret_cast<unsigned char*>(data.data()),
                                 reinterpret_cast<const unsigned char*>(&bytes[at]),
                                 static_cast<int>(std::min(part, bytes.size() - at))));
+    data.insert(4, "\r\n").push_back('\n');
     reply = desk.ask({{"command", "upload"}, {"name", name}, {"size", bytes.size()}, {"offset", at}, {"data", data}});
   }
   return reply;
