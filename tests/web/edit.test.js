@@ -4,6 +4,8 @@
 import assert from "node:assert/strict";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { button, card, fitsItsWidth, isLive, pause, phone, scenario, shows, suite, taps } from "./browser.js";
 import { freePort } from "./fixture.js";
@@ -216,6 +218,53 @@ suite("Edit", () => {
       await pause();
       await press(page, "Unlock");
       await page.locator("#locked").waitFor({ state: "detached" });
+    },
+    { view: "edit" },
+  );
+
+  scenario(
+    "keeps a form's unsaved changes while its pattern is taught again",
+    twoActs,
+    async (page, fixture) => {
+      await press(card(page, "down"), "Edit");
+      await fill(page, { Name: "fall", Notes: "C4 D4" });
+      await press(page, "Teach it again");
+      await page.locator("#learn").waitFor();
+      await press(page, "Cancel");
+      assert.equal(await box(page, "Notes").inputValue(), "C4 D4");
+      await pause();
+      await press(page, "Teach it again");
+      await page.locator("#learn").waitFor();
+      await fixture.play([60, 70, 62, 69, 78]);
+      await shows(page, "#takes li", "F♯5");
+      await press(page, "Save");
+      assert.match(await box(page, "Notes").inputValue(), /F#5/);
+      await pause();
+      await save(page);
+      assert.match(fixture.show, /name = "fall"\nnotes = "C4.*F#5/);
+    },
+    { view: "edit" },
+  );
+
+  scenario(
+    "changes and deletes the table of a whole tunebook",
+    async ({ folder }) => {
+      writeFileSync(
+        join(folder, "book.abc"),
+        "X:1\nT:Jig\nL:1/4\nK:C\nCGEA|DBFc|\n\nX:2\nT:Reel\nL:1/4\nK:C\nCAEB|DGFd|\n",
+      );
+      return `${twoActs}[[pattern]]\nfile = "book.abc"\n[[cue]]\nname = "dance"\non = "Jig"\n`;
+    },
+    async (page, fixture) => {
+      await press(card(page, "Reel"), "Edit");
+      await shows(page, "#sheet h2", "2 patterns from book.abc");
+      await save(page, { Heard: "Only as written" });
+      assert.match(fixture.show, /file = "book.abc"\ntranspose = false\n/);
+      await press(card(page, "Jig"), "Edit");
+      await press(page, "Delete");
+      await shows(page, "dialog", 'Cue "dance" is removed too.');
+      await press(page, "Delete it");
+      await fixture.until(() => !fixture.show.includes("book.abc"));
     },
     { view: "edit" },
   );

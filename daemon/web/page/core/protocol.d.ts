@@ -99,6 +99,8 @@ export interface Row {
   keys: Keys;
   to?: string;
   gets_every_match?: boolean;
+  /** How many it gives, if not one. */
+  patterns?: number;
   outline?: string;
   chance_an_hour?: number;
 }
@@ -115,7 +117,7 @@ interface EditingReplies extends Record<"add" | "change" | "remove" | "move", Ed
   lock: object;
   unlock: object;
   upload: { file?: string };
-  ports: { ports: { name: string; for: string }[] };
+  ports: { ports: { name: string; for: string; to?: string }[] };
   show: Pick<Edited, "warnings"> & {
     tables: Record<Table, Row[]>;
     counts: Partial<Record<Table, number>>;

@@ -71,7 +71,8 @@ function toolbar(current) {
 
 function warnings() {
   // The first steps say what a show still lacks.
-  const general = file.show?.warnings.filter(({ pattern, message }) => !pattern && !/^the show has no/.test(message));
+  if (!has("cue") && !(has("input") && has("pattern", "score"))) return undefined;
+  const general = file.show?.warnings.filter(({ pattern }) => !pattern);
   const rows = general?.map(({ message }) => warning(message)) ?? [];
   return rows.length > 0 && h("section.column", { "aria-label": "Warnings" }, h("h2", {}, "Warnings"), rows);
 }

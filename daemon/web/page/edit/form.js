@@ -21,7 +21,7 @@ import { edit, file, isSaved, listOf, patience, refresh, refusalIn, rowNamed, ro
  * @property {string} [title]
  * @property {(keys: Keys) => Keys} [join] makes keys of the form's own fields
  * @property {(reply: Replies["add"]) => Child[]} [preview] tells of the table as it would be
- * @property {Child[]} [tools]
+ * @property {(form: Form) => Child} [tools]
  * @property {(row: Row) => void} [added]
  */
 
@@ -68,6 +68,21 @@ export class Form {
     clearTimeout(this.#timer);
     this.#timer = window.setTimeout(() => this.#look(), 300);
     redraw();
+  }
+
+  /**
+   * Goes on from the table as it is now, and forgets what was typed for these keys.
+   * @param {string[]} saved
+   * @returns {boolean} whether it has other changes to save
+   */
+  catchUp(...saved) {
+    const { table, row, start } = this.plan;
+    const unsaved = Object.entries(this.#typed).filter(([key]) => !saved.includes(key));
+    if (table !== "send") this.plan.row = rowNamed(table, row?.name) ?? row;
+    this.#typed = { ...start };
+    this.#before = this.#keys();
+    this.set(Object.fromEntries(unsaved));
+    return Object.keys(this.#changes()).length > 0;
   }
 
   #fields() {
@@ -214,7 +229,7 @@ export class Form {
   }
 
   draw() {
-    const { row, tools = [] } = this.plan;
+    const { row, tools } = this.plan;
     const fields = this.#fields();
     const some = (/** @type {boolean} */ more) =>
       fields.filter((field) => Boolean(field.more) === more).map((field) => this.#drawField(field));
@@ -233,7 +248,7 @@ export class Form {
         "div.row",
         {},
         fields.some(({ more }) => more) && button("More settings", unfold, { "aria-expanded": this.#isUnfolded }),
-        tools,
+        tools?.(this),
       ),
       this.#isUnfolded && h("fieldset.fields", { disabled }, some(true)),
       h(

@@ -1,11 +1,11 @@
 // Collects playings of a phrase from the notes that pass, and has the daemon make a pattern of them.
-/** @import { Events, Reply, Row } from "../core/protocol.js" */
+/** @import { Events, Reply } from "../core/protocol.js" */
+/** @import { Form } from "./form.js" */
 import { tell } from "../core/commands.js";
 import { on, request } from "../core/link.js";
 import { button, field, h, redraw } from "../core/view.js";
 import { pitchName } from "../core/words.js";
 import { chosenInput, inputChoice, keyboard, openKeyboard } from "../parts/keys.js";
-import { forThePage } from "./advice.js";
 import { checkbox } from "./fields.js";
 import { closeSheet, editButton, openSheet, patternWarning, refusal, sheet, warning } from "./sheet.js";
 import { edit, isSaved, patience, refusalIn } from "./show.js";
@@ -56,8 +56,10 @@ export class Lesson {
   #unheard;
   #isBusy = false;
 
-  /** @param {Row} [row] the pattern to teach again */
-  constructor(row) {
+  /** @param {Form} [form] of the pattern to teach again, which keeps what has been typed into it */
+  constructor(form) {
+    const row = form?.plan.row;
+    this.back = form;
     this.replace = row !== undefined;
     this.name = row?.name ?? "";
     this.chords = row?.keys.chords !== undefined;
@@ -137,10 +139,13 @@ export class Lesson {
     const reply = await edit(`Learn ${fields.name}`, "learn", fields, "saved. Play it to try it.");
     this.#isBusy = false;
     this.#refusal = refusalIn(reply);
-    if (isSaved(reply)) closeSheet(this);
+    if (isSaved(reply)) {
+      if (!this.back?.catchUp("$origin", "notes", "chords", "tempo")) this.back = undefined;
+      closeSheet(this);
+    }
     const warnings = reply?.ok ? reply.warnings : [];
     if (isSaved(reply)) lessonWarnings.set(fields.name, warnings);
-    if (warnings.length > 0) tell("warning", `Learn ${fields.name}: saved, but ${forThePage(warnings.join(" "))}`);
+    if (warnings.length > 0) tell("warning", `Learn ${fields.name}: saved, but ${warnings.join(" ")}`);
     redraw();
   }
 

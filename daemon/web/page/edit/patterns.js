@@ -30,6 +30,12 @@ const transpositions = [
   ["octaves", "In any octave"],
   [false, "Only as written"],
 ];
+/** @type {Option[]} */
+const lastNotes = [
+  [undefined, "As usual in this show"],
+  [true, "Must be played"],
+  [false, "May be left out"],
+];
 /** @type {Record<string, Field>} */
 const typedFields = {
   notes: {
@@ -61,12 +67,14 @@ function patternFields(form) {
   const typed = typedFields[textOf(form.get("$origin"))];
   const more = true;
   return [
-    { key: "name", label: "Name", example: "fate", required: true },
+    { key: "name", label: "Name", example: typed ? "fate" : "The file's own", required: typed !== undefined },
     { key: "$origin", label: "Made from", kind: "choice", options: origins },
     ...(typed ? [{ ...typed, kind: /** @type {const} */ ("lines"), required: true }] : musicFields(form, true)),
     { key: "transpose", label: "Heard", kind: "choice", options: transpositions },
     typed !== undefined && { key: "tempo", label: "Beats a minute", kind: "number", example: "120", more },
     { key: "within", label: "Most seconds for a playing", kind: "value", example: "Any", more },
+    { key: "require_last", label: "Its last note", kind: "choice", options: lastNotes, more },
+    { key: "max_pause", label: "Most seconds of a pause", kind: "number", example: "As usual", more },
     { key: "max_extra", label: "Most other notes in between", kind: "value", example: "Any", more },
     { key: "hold", label: "Seconds to hold its last note", kind: "number", example: "0", more },
     { key: "cooldown", label: "Seconds before it counts again", kind: "number", example: "0", more },
@@ -79,7 +87,7 @@ function patternFields(form) {
 
 /** @type {(reply: Replies["add"]) => Child[]} */
 const preview = ({ table, warnings }) => [
-  table.outline && h("p.outline", {}, table.outline),
+  h("p.outline", {}, table.outline ?? countOf(table.patterns ?? 0, "pattern")),
   ...warnings.flatMap(({ pattern, message }) => {
     if (pattern) return pattern === table.name ? patternWarning(pattern, message) : [];
     // One that the show does not have yet can only come of this.
@@ -89,16 +97,25 @@ const preview = ({ table, warnings }) => [
 
 /** @type {(origin: string, row?: Row) => Form} */
 function patternForm(origin, row) {
-  const tools = row && origin !== "file" ? [editButton("Teach it again", () => new Lesson(row))] : [];
   return new Form({
     table: "pattern",
-    noun: "pattern",
+    noun: row?.patterns ? `set of ${row.patterns} patterns from ${row.keys.file}` : "pattern",
     row,
     start: { $origin: origin },
     fields: patternFields,
     preview,
-    tools,
+    tools: (form) => row && origin !== "file" && editButton("Teach it again", () => new Lesson(form)),
   });
+}
+
+/** The table of the folder or tunebook that it comes from, with others. @param {Pattern} pattern */
+function sharedRowOf({ number }) {
+  let last = 0;
+  for (const row of rowsOf("pattern")) {
+    last += row.patterns ?? 1;
+    if (number <= last) return row.patterns ? row : undefined;
+  }
+  return undefined;
 }
 
 /** @type {(row?: Row) => Form} */
@@ -137,17 +154,18 @@ function outcome(name) {
 function controls(pattern) {
   const { name } = pattern;
   const row = rowNamed("pattern", name);
+  const table = row ?? sharedRowOf(pattern);
   const origin = Object.keys(typedFields).find((key) => row?.keys[key] !== undefined) ?? "file";
   const ofShow = file.show?.warnings.flatMap((each) => (each.pattern === name ? each.message : [])) ?? [];
   // One about the pattern as it stands is the show's too, for as long as it holds.
   const ofLesson = lessonWarnings.get(name)?.filter((message) => !message.startsWith("pattern ")) ?? [];
   return [
-    h("p.hint", {}, row?.outline),
+    h("p.hint", {}, table?.patterns ? `One of ${table.patterns} from ${table.keys.file}` : row?.outline),
     h(
       "div.tools",
       {},
       tuneButton(pattern),
-      row && editButton("Edit", () => patternForm(origin, row), { aim: name }),
+      table && editButton("Edit", () => patternForm(origin, table), { aim: name }),
       editButton("Add a cue", () => cueForm(undefined, { on: [name] }), { aim: name }),
     ),
     tuner(pattern, row),

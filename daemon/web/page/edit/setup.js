@@ -67,18 +67,31 @@ export const protocolOf = (to) => /^(osc|mqtt|http)/.exec(schemeOf(to))?.[0] ?? 
 /** @type {Replies["ports"]["ports"] | undefined} */
 let ports;
 
-async function findPorts() {
-  const reply = await request("ports", {}, patience);
+/** @param {boolean} network to seek its sessions too, which takes seconds */
+async function findPorts(network) {
+  ports = undefined;
+  const reply = await request("ports", { network }, patience);
   ports = reply?.ok ? reply.ports : [];
+}
+
+/** @type {(port: Replies["ports"]["ports"][number], isSession: boolean, direction: string) => Option[]} */
+function offerOf({ name, to, for: use }, isSession, direction) {
+  if (to) return isSession ? [[to.slice(schemeOf(to).length), name]] : [];
+  // The numbers at the end of an ALSA port's name change between boots.
+  return !isSession && use === direction ? optionsOf([name.replace(/ \d+:\d+$/, "")]) : [];
 }
 
 /** @type {(form: Form, schemes: Schemes, direction: string) => Field[]} */
 function addressFields(form, schemes, direction) {
   const scheme = textOf(form.get("$scheme"));
   const [, label = "Address", example] = schemes[scheme] ?? [];
-  // The numbers at the end of an ALSA port's name change between boots.
-  const found = ports?.flatMap((port) => (port.for === direction ? port.name.replace(/ \d+:\d+$/, "") : []));
-  const search = ports && (found?.length ? "Tap one of those that were found." : "No port was found. Plug it in.");
+  const calling = direction === "input" ? "rtp.call://" : "rtp://";
+  const isSession = scheme === calling;
+  const isSought = isSession || scheme === "midi:";
+  const found = [...new Map(isSought ? ports?.flatMap((port) => offerOf(port, isSession, direction)) : [])];
+  const none = isSession ? "No session was found." : "No port was found. Plug it in.";
+  const search = !ports ? "Looking…" : found.length > 0 ? "Tap one of those that were found." : none;
+  const again = button("Look again", () => findPorts(isSession), { class: "inline" });
   return [
     {
       key: "$scheme",
@@ -86,6 +99,7 @@ function addressFields(form, schemes, direction) {
       kind: "choice",
       options: Object.entries(schemes).map(([each, [name]]) => [each, name]),
       changed: (to) => {
+        if (to === calling) findPorts(true);
         // What was typed stays, unless it only fits the other kind.
         const isUsual = !form.get("$place") || form.get("$place") === schemes[scheme]?.[3];
         if (isUsual || isHidden(form.get("$place"))) form.set({ $place: schemes[textOf(to)]?.[3] });
@@ -96,8 +110,8 @@ function addressFields(form, schemes, direction) {
       label,
       example,
       required: true,
-      options: optionsOf([...new Set({ "midi:": found, "file:": file.show?.files }[scheme])]),
-      below: scheme === "midi:" && h("p.hint", {}, search, " ", button("Look again", findPorts, { class: "inline" })),
+      options: scheme === "file:" ? optionsOf(file.show?.files ?? []) : found,
+      below: isSought && h("p.hint", {}, search, " ", again),
     },
   ];
 }
@@ -180,16 +194,16 @@ function outputFields(form) {
 
 /** @param {Row} [row] */
 export function inputForm(row) {
-  findPorts();
   const start = partsOf(row?.keys.from ?? "midi:");
+  findPorts(start.$scheme === "rtp.call://");
   const join = (/** @type {Keys} */ keys) => ({ from: addressIn(keys) });
   return new Form({ table: "input", noun: "input", row, start, fields: inputFields, join });
 }
 
 /** @param {Row} [row] */
 export function outputForm(row) {
-  findPorts();
   const start = partsOf(row?.keys.to ?? "osc.udp://", row?.to);
+  findPorts(start.$scheme === "rtp://");
   const join = (/** @type {Keys} */ keys) => ({ to: addressIn(keys) });
   return new Form({ table: "output", noun: "output", row, start, fields: outputFields, join });
 }

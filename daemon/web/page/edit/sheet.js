@@ -1,10 +1,9 @@
 // The one form that is open in place of the lists, and the pieces that lists and forms share.
 /** @import { Child, Props, Tree } from "../core/view.js" */
 import { button, h, redraw } from "../core/view.js";
-import { forThePage } from "./advice.js";
 import { isLocked } from "./show.js";
 
-/** @typedef {{ title: string, draw: () => Child, hasKeyboard?: boolean }} Sheet */
+/** @typedef {{ title: string, draw: () => Child, hasKeyboard?: boolean, back?: Sheet }} Sheet */
 
 /** @type {Sheet | undefined} */
 export let sheet;
@@ -26,9 +25,10 @@ export function openSheet(next) {
   onceDrawn(0, "#sheet h2");
 }
 
-/** Leaves alone another that has been opened since. @param {Sheet | undefined} which */
+/** Shows the lists, or the sheet to go `back` to. Leaves alone another that has been opened since. @param {Sheet | undefined} which */
 export function closeSheet(which) {
   if (sheet !== which) return;
+  if (which?.back) return openSheet(which.back);
   sheet = undefined;
   onceDrawn(listScroll, "#tabs [aria-current]");
 }
@@ -38,8 +38,7 @@ export const editButton = (label, onclick, props) =>
   button(label, onclick, { ...props, disabled: isLocked() || Boolean(props?.disabled) });
 
 /** @type {(text: string, ...more: Child[]) => Child} */
-export const warning = (text, ...more) =>
-  h("p.caution", {}, forThePage(text.charAt(0).toUpperCase() + text.slice(1)), " ", more);
+export const warning = (text, ...more) => h("p.caution", {}, text.charAt(0).toUpperCase() + text.slice(1), " ", more);
 
 /** Beside its pattern, it need not name it. @type {(name: string, text: string) => Child} */
 export const patternWarning = (name, text) => warning(text.replace(`pattern "${name}" `, "it "));

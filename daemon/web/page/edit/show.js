@@ -3,7 +3,6 @@
 import { act } from "../core/commands.js";
 import { request } from "../core/link.js";
 import { keepFresh, store } from "../core/store.js";
-import { forThePage } from "./advice.js";
 
 /** Seconds. Each edit reads the whole show, and reloads it. */
 export const patience = 60;
@@ -55,7 +54,7 @@ export const refresh = keepFresh(["edit", "reload"], async () => {
 addEventListener("hashchange", ({ oldURL }) => oldURL.includes("#edit") || refresh());
 
 /** The daemon's words, without their place in a text that the user has not seen. @type {(error: string) => string} */
-const cause = (error) => forThePage(error.replace(/^(.*?\.toml(:\d+)*|learn): /, ""));
+const cause = (error) => error.replace(/^(.*?\.toml(:\d+)*|learn): /, "");
 
 /**
  * As act(), and over when the page shows the result.
