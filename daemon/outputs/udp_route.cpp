@@ -43,7 +43,7 @@ Endpoint name_of_socket(int socket, decltype(&::getsockname) ask) {
 
 // A socket that drew the peer's own port would hear itself, and keep a program on this computer from starting.
 bool has_port_of(int socket, const Endpoint& peer) {
-  return view_as<sockaddr_in>(name_of_socket(socket, ::getsockname)).sin_port == view_as<sockaddr_in>(peer).sin_port;
+  return port_of(name_of_socket(socket, ::getsockname)) == port_of(peer);
 }
 
 std::optional<UdpRoute::Arrival> receive_refusal(int socket) {
@@ -61,13 +61,6 @@ std::optional<UdpRoute::Arrival> receive_refusal(int socket) {
 }
 
 }  // namespace
-
-Endpoint with_port(Endpoint endpoint, std::uint16_t port) {
-  static_assert(offsetof(sockaddr_in, sin_port) == offsetof(sockaddr_in6, sin6_port));
-  const std::uint16_t bytes = htons(port);
-  std::memcpy(reinterpret_cast<char*>(&endpoint.storage) + offsetof(sockaddr_in, sin_port), &bytes, sizeof bytes);
-  return endpoint;
-}
 
 std::optional<std::string> receive_from(int socket, Endpoint& sender) {
   std::array<char, 65536> bytes;
@@ -116,7 +109,7 @@ UdpRoute::Survey UdpRoute::survey() const {
   target_.interface.copy(interface.ifr_name, sizeof interface.ifr_name - 1);
   if (!target_.interface.empty() && ::ioctl(socket(), SIOCGIFINDEX, &interface) < 0) return {ENODEV};
   if (const int error = connect_probe_socket(); error != 0) {
-    // Older kernels on_command the interface when they send, but not when they connect.
+    // Older kernels obey the interface when they send, but not when they connect.
     const bool is_steered = !target_.interface.empty() && first_byte(endpoint_) == 0xFF;
     if (error == EACCES || is_steered) return {0, Reach::many_hosts};
     if (!target_.interface.empty() && !is_multicast(endpoint_)) return {};

@@ -46,8 +46,6 @@ class UdpRoute {
   Descriptor probe_socket_;
 };
 
-// The same address with another port.
-Endpoint with_port(Endpoint endpoint, std::uint16_t port);
 // The next datagram, or nothing if none waits.
 std::optional<std::string> receive_from(int socket, Endpoint& sender);
 
