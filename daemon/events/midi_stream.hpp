@@ -19,11 +19,13 @@ class MidiStream {
   struct Item {
     std::string bytes;
     Time time;
+    Time pushed;
   };
 
-  // `lost` may be null.
-  MidiStream(std::shared_ptr<Wakeup> output, Time max_age, std::shared_ptr<LossCounter> lost)
-      : output_(std::move(output)), lost_(std::move(lost)), max_age_(max_age) {}
+  // `lost` may be null. `late` counts in its place what was held up before it got here.
+  MidiStream(std::shared_ptr<Wakeup> output, const Clock& clock, Time max_age, std::shared_ptr<LossCounter> lost,
+             std::shared_ptr<LossCounter> late)
+      : output_(std::move(output)), clock_(clock), lost_(std::move(lost)), late_(std::move(late)), max_age_(max_age) {}
 
   // Real-time safe. One whole message, and when it arose by the monotonic clock.
   void push(std::span<const std::uint8_t> message, Time time) noexcept {
@@ -32,7 +34,7 @@ class MidiStream {
       return let_go();  // it may have been the end of a note
     }
     bytes_.write({reinterpret_cast<const char*>(message.data()), message.size()});
-    static_cast<void>(entries_.push({time, message.size()}));
+    static_cast<void>(entries_.push({time, clock_.now(), message.size()}));
     ++pushed_;
     output_->notify();
   }
@@ -62,10 +64,15 @@ class MidiStream {
   [[nodiscard]] std::optional<Item> pop() {
     Entry entry;
     if (!entries_.pop(entry)) return std::nullopt;
-    Item item{std::string(entry.size, '\0'), entry.time};
+    Item item{std::string(entry.size, '\0'), entry.time, entry.pushed};
     bytes_.read(item.bytes);
     ++popped_;
     return item;
+  }
+  // It is too old at `now`. That is laid to the part of its way that took longer.
+  void count_expiry(const Item& item, Time now) noexcept {
+    if (is_clock_ || item.pushed - item.time <= now - item.pushed) return count_loss();
+    late_->add();
   }
   // True once for a let_go(), when all that came before it has been popped.
   [[nodiscard]] bool take_let_go() noexcept {
@@ -80,11 +87,14 @@ class MidiStream {
 
   struct Entry {
     Time time{};
+    Time pushed{};
     std::size_t size = 0;
   };
 
   const std::shared_ptr<Wakeup> output_;
+  const Clock& clock_;
   const std::shared_ptr<LossCounter> lost_;
+  const std::shared_ptr<LossCounter> late_;
   std::atomic<Time> max_age_;
   BoundedQueue<Entry> entries_{capacity};
   ByteRing bytes_{byte_capacity};

@@ -18,7 +18,8 @@ Outbox::Outbox(std::string name, std::string to, Routine routine, Reports& repor
       routine_(std::move(routine)),
       reports_(reports),
       clock_(clock),
-      overflow_(reports.counter("sends", name_, "the output's queue was full")) {}
+      overflow_(reports.counter("sends", name_, "the output's queue was full")),
+      streams_(reports.wakeup()) {}
 
 void Outbox::push(std::string_view cue, std::string_view bytes, Time expires, const char* refusal) noexcept {
   cue = cue.substr(0, max_cue_size);
@@ -86,7 +87,8 @@ const OutgoingMessage* Outbox::next() {
 }
 
 std::shared_ptr<MidiStream> Outbox::open_stream(Time max_age, std::shared_ptr<LossCounter> lost) {
-  auto stream = std::make_shared<MidiStream>(wakeup_, max_age, std::move(lost));
+  auto late = reports_.counter("thru", name_, "it had been held up on its way in, and was too old to pass on");
+  auto stream = std::make_shared<MidiStream>(wakeup_, clock_, max_age, std::move(lost), std::move(late));
   streams_.add(stream);
   return stream;
 }
@@ -159,7 +161,7 @@ std::uint64_t Outbox::last_number() const {
 OutgoingMessage Outbox::take() {
   if (messages_.empty()) {
     ++streamed_in_a_row_;
-    return streams_.take();
+    return streams_.take(clock_.now());
   }
   OutgoingMessage message = std::move(messages_.front());
   messages_.pop_front();

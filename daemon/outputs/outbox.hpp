@@ -62,6 +62,7 @@ class Outbox {
   void await_first_try(Time limit) const;
   // See Output::open_stream().
   [[nodiscard]] std::shared_ptr<MidiStream> open_stream(Time max_age, std::shared_ptr<LossCounter> lost);
+  [[nodiscard]] RecentEndings::List stream_endings() const { return streams_.endings(); }
   // Notified by push(). Shared, so that a thread which is never joined can notify it too.
   [[nodiscard]] const std::shared_ptr<Wakeup>& wakeup() const noexcept { return wakeup_; }
 

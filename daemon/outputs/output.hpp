@@ -37,6 +37,9 @@ class Output : public std::enable_shared_from_this<Output> {
     return outbox_.open_stream(max_age, std::move(lost));
   }
 
+  // What would end the notes, pedals and bends that its streams may have down.
+  [[nodiscard]] RecentEndings::List stream_endings() const { return outbox_.stream_endings(); }
+
   // The matcher thread; real-time safe. Sends a message that is not counted, if that needs no other thread.
   [[nodiscard]] bool stream_at_once(std::string_view bytes) noexcept { return link_->stream_at_once(bytes); }
   // Any thread; real-time safe. Grows whenever the peer may have lost a clock's place: it has connected, or a message

@@ -60,7 +60,7 @@ bool StreamMerger::refill(Flow& flow, Time now, bool is_peer_there) const {
       return !is_closed || !flow.owed.empty();
     }
     if (is_peer_there && now <= flow.waiting->time + flow.stream->max_age()) return true;
-    if (is_peer_there) flow.stream->count_loss();
+    if (is_peer_there) flow.stream->count_expiry(*flow.waiting, now);
     flow.skip_waiting();
   }
   return true;
@@ -73,6 +73,7 @@ const OutgoingMessage* StreamMerger::next(Time now, bool is_peer_there) {
   }
   for (auto flow = flows_.begin(); flow != flows_.end();)
     flow = refill(*flow, now, is_peer_there) ? std::next(flow) : flows_.erase(flow);
+  if (std::ranges::all_of(flows_, [](const Flow& flow) { return flow.stream->is_clock(); })) endings_.clear();
   const auto ready = std::ranges::find_if(flows_, [](const Flow& flow) { return flow.waiting || !flow.owed.empty(); });
   if (!is_peer_there || ready == flows_.end()) return nullptr;
   flows_.splice(flows_.end(), flows_, flows_.begin(), ready);
@@ -83,12 +84,26 @@ const OutgoingMessage* StreamMerger::next(Time now, bool is_peer_there) {
   return &next_;
 }
 
-OutgoingMessage StreamMerger::take() {
+void StreamMerger::remember(const std::string& ending, Time now) {
+  endings_.add(ending);
+  if (!endings_.is_sweep_due(now)) return;
+  RecentEndings::Set down;
+  for (const Flow& flow : flows_) {
+    down.insert(flow.held.begin(), flow.held.end());
+    down.insert(flow.owed.begin(), flow.owed.end());
+  }
+  endings_.sweep(std::move(down), now);
+}
+
+OutgoingMessage StreamMerger::take(Time now) {
   Flow& flow = flows_.front();
   if (flow.owed.erase(next_.bytes) == 0) flow.waiting.reset();
   if (const auto grip = grip_of(next_.bytes)) {
-    if (grip->is_down) flow.held.insert(grip->ending);
-    if (!grip->is_down) flow.held.erase(grip->ending);
+    if (!grip->is_down) {
+      flow.held.erase(grip->ending);
+    } else if (flow.held.insert(grip->ending).second) {
+      remember(grip->ending, now);
+    }
   }
   flows_.splice(flows_.end(), flows_, flows_.begin());
   return next_;

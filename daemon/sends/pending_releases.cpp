@@ -75,11 +75,19 @@ std::vector<Release> PendingReleases::adopt(const std::string& address) {
   return adopted;
 }
 
-std::optional<std::vector<Release>> PendingReleases::news() {
+std::optional<std::vector<Release>> PendingReleases::news(const std::vector<std::shared_ptr<Output>>& outputs) {
   catch_up();
+  decltype(passed_) passed;
+  for (const auto& output : outputs) {
+    if (auto endings = output->stream_endings()) passed[output.get()] = std::move(endings);
+  }
+  has_news_ |= std::exchange(passed_, passed) != passed;
   if (!std::exchange(has_news_, false)) return std::nullopt;
   // In the order in which they would leave, since the last value to an address is the one that stays.
   std::vector<Release> all = orphans_;
+  for (const auto& [output, endings] : passed) {
+    for (const std::string& bytes : *endings) all.push_back({output->name(), output->address(), "", bytes});
+  }
   std::vector<const Pending*> sorted;
   for (const auto* list : {&handed_over_, &waiting_}) {
     for (const auto& [ticket, pending] : *list) sorted.push_back(&pending);

@@ -2,6 +2,7 @@
 #include <map>
 #include <memory>
 
+#include "daemon/outputs/recent_endings.hpp"
 #include "daemon/sends/release_file.hpp"
 #include "daemon/sends/schedule.hpp"
 
@@ -23,8 +24,8 @@ class PendingReleases {
   void orphan(const Output& output);
   // Takes the orphans that were for this address.
   [[nodiscard]] std::vector<Release> adopt(const std::string& address);
-  // All of them, if they have changed since the last call.
-  [[nodiscard]] std::optional<std::vector<Release>> news();
+  // All of them, with those for what is passed through to the `outputs`, if they have changed since the last call.
+  [[nodiscard]] std::optional<std::vector<Release>> news(const std::vector<std::shared_ptr<Output>>& outputs);
 
  private:
   // Without an output, it says that the release has been handed over.
@@ -59,6 +60,7 @@ class PendingReleases {
   std::map<std::uint64_t, Pending> waiting_, handed_over_;
   std::map<std::uint64_t, Pending> needless_;  // while the absence lasts in which their cue fired
   std::vector<Release> orphans_;
+  std::map<const Output*, RecentEndings::List> passed_;
   bool has_news_ = true;
 };
 

@@ -199,7 +199,7 @@ void Sender::inherit(std::span<const Release> releases, const std::function<Show
   }
 }
 
-std::optional<std::vector<Release>> Sender::releases_if_changed() { return state_->pending.news(); }
+std::optional<std::vector<Release>> Sender::releases_if_changed() { return state_->pending.news(outputs()); }
 
 std::function<void(Time now)> Sender::adopt_orphans() {
   state_->forget_closed();

@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "daemon/inputs/thru_tap.hpp"
+#include "daemon/system/own_files.hpp"
 #include "tests/e2e/fixture.hpp"
 #include "tests/e2e/jack_rig.hpp"
 #include "tests/e2e/output_rig.hpp"
@@ -161,6 +162,26 @@ TEST_CASE("An input is passed through unfiltered, and its notes end with the rou
     control(show.scratch, "reload");
   }
   CHECK(datagrams(synth, 3) == "80 30 00,B0 40 00,E0 00 40,");
+}
+
+TEST_CASE("The run after a crash ends what was passed through, and the run after that has nothing to end") {
+  const ShowFixture show;
+  const UdpPeer synth;
+  const std::string text =
+      show.tables() + arpeggio + output_to(fmt::format("udp://127.0.0.1:{}", synth.port()), "thru = 'keys'");
+  const auto kept = [&] { return text_at(show.scratch.path() / ".show.toml.state.releases"); };
+  std::optional<Daemon> daemon(std::in_place, show.scratch, text);
+  REQUIRE(is_out(*daemon, "connected"));
+  show.keyboard.send_to(show.port, from_hex("90 30 40 B0 40 7F"));
+  CHECK(datagrams(synth, 2) == "90 30 40,B0 40 7F,");
+  REQUIRE(eventually([&] { return count_in(kept(), "xB04000") == 1; }));
+  daemon->stop(SIGKILL);
+  daemon.emplace(show.scratch, text);
+  CHECK(datagrams(synth, 2) == "80 30 00,B0 40 00,");
+  show.keyboard.send_to(show.port, from_hex("90 32 40"));
+  CHECK(datagrams(synth, 1) == "90 32 40,");
+  CHECK(daemon->stop(SIGTERM) == 0);
+  CHECK(kept().empty());
 }
 
 TEST_CASE("A foreign packet is reported with its cure, and leaves the running status as it was") {

@@ -44,5 +44,59 @@ TEST_CASE("The keep-alive counts from the greeting") {
   CHECK(outbox.deadline() == clock.time + 10s);
 }
 
+struct Passing {
+  Passing() { outbox.connected(""); }
+  void pass(std::uint8_t key, std::uint8_t velocity, Time age = 0s) {
+    stream->push(std::array<std::uint8_t, 3>{0x90, key, velocity}, clock.time - age);
+  }
+  void flush() {
+    while (outbox.next() != nullptr) outbox.take();
+  }
+  [[nodiscard]] std::string keys_to_end() const {
+    std::string keys;
+    if (const auto endings = outbox.stream_endings()) {
+      for (const std::string& ending : *endings) keys += ending[1];
+    }
+    return keys;
+  }
+
+  ManualClock clock;
+  Reports reports;
+  Outbox outbox{"synth", "", {}, reports, clock};
+  std::shared_ptr<MidiStream> stream = outbox.open_stream(1s, reports.counter("thru", "synth", "too much"));
+};
+
+TEST_CASE_METHOD(Passing, "A note that is too old to pass through is laid to whoever held it up") {
+  const bool came_late = GENERATE(true, false);
+  pass(60, 100, came_late ? 950ms : 10ms);
+  clock.time += came_late ? 100ms : 1000ms;
+  CHECK(outbox.next() == nullptr);
+  const std::vector<Loss> losses = reports.take_losses();
+  REQUIRE(losses.size() == 1);
+  CHECK_THAT(losses[0].reason, Catch::Contains(came_late ? "on its way in" : "too much"));
+}
+
+TEST_CASE_METHOD(Passing, "The keys to end after a crash include all that are down, and seldom change") {
+  const auto strike = [&](std::uint8_t key) {
+    pass(key, 100);
+    pass(key, 0);
+    flush();
+  };
+  pass('a', 100);
+  strike('b');
+  const auto endings = outbox.stream_endings();
+  strike('b');
+  CHECK(outbox.stream_endings() == endings);
+  CHECK(keys_to_end() == "ab");
+  for (int sweep = 0; sweep < 2; ++sweep) {
+    clock.time += RecentEndings::memory;
+    strike('c');
+  }
+  CHECK(keys_to_end() == "ac");
+  stream->close();
+  flush();
+  CHECK(keys_to_end().empty());
+}
+
 }  // namespace
 }  // namespace notecue::outbox_test
