@@ -34,14 +34,19 @@ IpRange read_ip_range(const Value& value) {
 
 }  // namespace
 
-Senders read_senders(const Value& input) {
-  Senders senders;
-  if (const auto list = input.find("senders")) {
+Senders read_machines(const Value& table, std::string_view key) {
+  Senders machines;
+  if (const auto list = table.find(key)) {
     const std::vector<Value> items = list->items();
     if (items.size() > most_senders)
-      list->fail(fmt::format("an input may name {} senders", most_senders), "Name their network instead");
-    for (const Value& item : items) senders.named.push_back(read_ip_range(item));
+      list->fail(fmt::format("at most {} {} may be named", most_senders, key), "Name their network instead");
+    for (const Value& item : items) machines.named.push_back(read_ip_range(item));
   }
+  return machines;
+}
+
+Senders read_senders(const Value& input) {
+  Senders senders = read_machines(input, "senders");
   constexpr auto choices = std::to_array<std::string_view>({"anyone", "senders"});
   if (const auto from = input.find("notes_from")) senders.limit_notes = from->choice(choices) == 1;
   return senders;

@@ -31,9 +31,29 @@ bool calls_itself(const SessionMember& caller, const SessionMember& listener) {
          (host == listener.address.host || host == "127.0.0.1" || host == "::1" || host == "localhost");
 }
 
+// Only this machine may join it, though it listens to others.
+bool admits_nobody(const RtpTarget& target, const Show& show) {
+  const auto shares = [&](const InputConfig& input) {
+    const auto* source = std::get_if<RtpSource>(&input.source);
+    return source != nullptr && source->role == target.role && source->address == target.address;
+  };
+  const std::string& host = target.address.host;
+  return target.role == RtpRole::listener && target.peers.named.empty() && !host.starts_with("127.") && host != "::1" &&
+         host != "localhost" && std::ranges::none_of(show.inputs, shares);
+}
+
 }  // namespace
 
 void advise_on_sessions(const Show& show, std::vector<Advice>& advice) {
+  for (const OutputConfig& output : show.outputs) {
+    if (const auto* target = std::get_if<RtpTarget>(&output.target);
+        target != nullptr && admits_nobody(*target, show)) {
+      advice.push_back(
+          {"", fmt::format("no other machine may join output {}. Name those that are to get its cues, as in "
+                           "peers = [\"192.168.1.20\"].",
+                           in_quotes(output.name))});
+    }
+  }
   const std::vector<SessionMember> members = session_members(show);
   for (const SessionMember& member : members) {
     const auto called = std::ranges::find_if(members, [&](const auto& other) { return calls_itself(member, other); });

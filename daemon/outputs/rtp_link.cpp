@@ -1,5 +1,6 @@
 #include "daemon/outputs/backends.hpp"
 #include "daemon/rtp/station.hpp"
+#include "daemon/system/access.hpp"
 #include "daemon/system/threads.hpp"
 
 namespace notecue {
@@ -113,6 +114,11 @@ class RtpLink final : public Link, rtp::Member {
     const std::lock_guard lock(mutex_);
     news_.push_back(presence);
     outbox_.wakeup()->notify();
+  }
+
+  [[nodiscard]] rtp::Session::Standing standing_of(const Endpoint& machine) const noexcept override {
+    using enum rtp::Session::Standing;
+    return is_known(machine.get(), target_.peers) ? known : target_.peers.named.empty() ? stranger : unwelcome;
   }
 
   void count(rtp::Fault fault, int packets) noexcept override {

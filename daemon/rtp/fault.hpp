@@ -11,7 +11,7 @@ enum class Fault : std::uint8_t { unreadable, foreign, unwelcome, crowded, lost,
 inline constexpr std::array fault_reasons{
     "not readable as RTP-MIDI",
     "their sender has not joined the RTP-MIDI session",
-    "an invitation came from a machine that may not join the session",
+    "an invitation came from a machine that may not join the session; see senders and peers",
     "an invitation came when the session was full",
     "lost on the network, with no journal to recover them from",
     "lost on the network, and the journal could not bring back all of it",

@@ -32,6 +32,7 @@ void Session::tend(Peer& peer, Time now, const Action& action) {
   if (peer.is_there()) heard_at_ = std::max(heard_at_, peer.heard_at());
   if (peer.state() == before) return;
   ++revision_;
+  if (peer.is_there()) std::erase(former_, peer.identity().control);
   if (peer.is_ready() && !was_ready) ++arrivals_;
   if (peer.state() != Peer::State::silent) return;
   release_keys(peer, now);
@@ -60,7 +61,8 @@ void Session::receive(Port port, const Endpoint& from, Bytes bytes, Time arrival
 void Session::on_exchange(Port port, const Endpoint& from, const Exchange& exchange, Time now) {
   if (exchange.verb == Exchange::invite) {
     const auto fault = admit(port, from, exchange, now);
-    if (fault) count(*fault, 1);
+    // A listener that has restarted calls back, not knowing that we call it anyway.
+    if (fault && std::ranges::count(addresses_, from) == 0) count(*fault, 1);
     return say(fault ? Exchange::refuse : Exchange::accept, exchange.token, port, from);
   }
   if (exchange.verb != Exchange::bye) return on_answer(port, from, exchange, now);
@@ -108,17 +110,19 @@ bool Session::make_room(Standing standing, Time now) {
   Peer& weakest = **std::ranges::min_element(peers_, {}, claim_of);
   const Standing its_standing = host_.standing_of(weakest.identity().control);
   if (weakest.is_there() ? its_standing >= standing : its_standing > standing) return false;
-  if (weakest.is_there()) say(Exchange::bye, weakest.identity().token, Port::control, weakest.identity().control);
-  remove(weakest, " has had to make room", now);
+  dismiss(weakest, " has had to make room", now);
   return true;
 }
 
-// It is known by the token alone, since a computer with several addresses may answer from another.
+// A caller knows it by the token alone, since a computer with several addresses may answer from another.
 void Session::on_answer(Port port, const Endpoint& from, const Exchange& answer, Time now) {
-  if (role_ != RtpRole::caller || answer.token != token_) return count(Fault::foreign, 1);
-  if (!is_calling()) return;
+  if (answer.token != token_) return count(Fault::foreign, 1);
+  const Endpoint control = port == Port::control ? from : with_port(from, port_of(from) - 1);
+  if (!is_calling() && std::ranges::count(former_, control) == 0) return;
   calls_ = 0;
   if (answer.verb == Exchange::refuse) {
+    revision_ += std::erase(former_, control);
+    if (role_ == RtpRole::listener) return;
     call_due_ = now + pause_when_refused;
     return set_absence(numeric_host(from) + " refuses the invitation; see who may connect to its session");
   }
@@ -128,12 +132,45 @@ void Session::on_answer(Port port, const Endpoint& from, const Exchange& answer,
     return;
   }
   if (peer == nullptr) {
-    if (!peers_.empty()) remove(*peers_.front(), " has started again", now);
+    for (std::size_t index = peers_.size(); index-- > 0;) {
+      if (role_ == RtpRole::caller || peers_[index]->identity().control == from)
+        remove(*peers_[index], " has started again", now);
+    }
+    if (!make_room(host_.standing_of(from), now)) return;
     add(answer, from, now);
   } else if (peer->state() == Peer::State::invited) {
     set_absence(description_of(*peer) + " does not answer on its second port, " + std::to_string(port_of(from) + 1));
   }
   say(Exchange::invite, token_, Port::data, with_port(from, port_of(from) + 1));
+}
+
+void Session::call_back(std::vector<Endpoint> former, Time now) {
+  former_ = std::move(former);
+  former_forgotten_at_ = now + longest_absence;
+}
+
+void Session::invite_former(Time now) {
+  if (now >= former_forgotten_at_) revision_ += std::exchange(former_, {}).size();
+  for (const Endpoint& each : former_) {
+    if (host_.standing_of(each) != Standing::unwelcome) say(Exchange::invite, token_, Port::control, each);
+  }
+  call_due_ = now + call_interval;
+}
+
+Time Session::invitation_due() const noexcept {
+  return (is_calling() && !addresses_.empty()) || !former_.empty() ? std::max(call_due_, Time::zero()) : never;
+}
+
+void Session::dismiss_unwelcome(Time now) {
+  for (std::size_t index = role_ == RtpRole::listener ? peers_.size() : 0; index-- > 0;) {
+    if (host_.standing_of(peers_[index]->identity().control) == Standing::unwelcome)
+      dismiss(*peers_[index], " may no longer join", now);
+  }
+}
+
+void Session::dismiss(Peer& peer, const char* why, Time now) {
+  say(Exchange::bye, peer.identity().token, Port::control, peer.identity().control);
+  remove(peer, why, now);
 }
 
 bool Session::is_calling() const noexcept {
@@ -173,6 +210,7 @@ void Session::remove(Peer& peer, const char* why, Time now) {
   peer.finish(now);
   release_keys(peer, now);
   if (peer.is_there()) set_absence(description_of(peer) + why);
+  ++revision_;
   std::erase_if(peers_, [&](const auto& each) { return each.get() == &peer; });
 }
 
@@ -201,21 +239,25 @@ void Session::advance(Time now) {
     tend(peer, now, [&] { peer.advance(now); });
     if (now >= forgotten_at(peer)) remove(peer, "", now);
   }
-  if (is_calling() && !addresses_.empty() && now >= call_due_) invite(now);
+  if (now >= invitation_due()) role_ == RtpRole::caller ? invite(now) : invite_former(now);
 }
 
 Time Session::deadline() const noexcept {
-  Time first = is_calling() && !addresses_.empty() ? std::max(call_due_, Time::zero()) : never;
+  Time first = invitation_due();
   for (const auto& peer : peers_) first = std::min({first, peer->deadline(), forgotten_at(*peer)});
   return first;
 }
 
 void Session::leave(Time now) {
-  while (!peers_.empty()) {
-    const Peer::Identity& identity = peers_.back()->identity();
-    say(Exchange::bye, identity.token, Port::control, identity.control);
-    remove(*peers_.back(), " has been left", now);
+  while (!peers_.empty()) dismiss(*peers_.back(), " has been left", now);
+}
+
+std::vector<Endpoint> Session::acquaintances() const {
+  std::vector<Endpoint> all = former_;
+  for (const auto& peer : peers_) {
+    if (peer->state() != Peer::State::invited) all.push_back(peer->identity().control);
   }
+  return all;
 }
 
 Presence Session::presence() const {

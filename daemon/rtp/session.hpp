@@ -19,7 +19,7 @@ struct Presence {
 };
 
 // Our side of a session. A listener accepts invitations; a caller invites one peer, for as long as it takes and again
-// whenever that has gone. It allocates only when peers come and go, and in presence(). One thread at a time.
+// whenever that has gone. It allocates only when peers come and go, and to tell of them. One thread at a time.
 class Session final : Peer::Host {
  public:
   static constexpr std::size_t most_peers = 16;
@@ -48,6 +48,11 @@ class Session final : Peer::Host {
   void rename(std::string name) { name_ = std::move(name); }
   // Of a caller: the control port to invite, at each of these addresses in turn.
   void call(std::vector<Endpoint> addresses) { addresses_ = std::move(addresses); }
+  // Of a listener: the control ports of those who were in the session before a restart. Each is invited until it joins
+  // or refuses, for as long as a silent peer would keep its place.
+  void call_back(std::vector<Endpoint> former, Time now);
+  // Of a listener whose host has changed its mind. Says goodbye to those who could not join now.
+  void dismiss_unwelcome(Time now);
 
   void receive(Port port, const Endpoint& from, Bytes bytes, Time arrival, Time now);
   // Whole MIDI messages, to every peer that is ready. A lost one is offered again until it `expires`.
@@ -58,7 +63,9 @@ class Session final : Peer::Host {
   void leave(Time now);
 
   [[nodiscard]] Presence presence() const;
-  // Changes whenever that may have.
+  // Whom a listener would call back if it restarted now.
+  [[nodiscard]] std::vector<Endpoint> acquaintances() const;
+  // Changes whenever either may have.
   [[nodiscard]] std::uint64_t revision() const noexcept { return revision_; }
   // The last sign of life from a peer that has joined.
   [[nodiscard]] Time heard_at() const noexcept { return heard_at_; }
@@ -70,6 +77,9 @@ class Session final : Peer::Host {
   bool make_room(Standing standing, Time now);
   void on_answer(Port port, const Endpoint& from, const Exchange& answer, Time now);
   void invite(Time now);
+  void invite_former(Time now);
+  [[nodiscard]] Time invitation_due() const noexcept;
+  void dismiss(Peer& peer, const char* why, Time now);
   void say(Exchange::Verb verb, std::uint32_t token, Port port, const Endpoint& to) noexcept;
 
   [[nodiscard]] Peer* find(std::uint32_t ssrc, const Endpoint& from) const noexcept;
@@ -97,8 +107,9 @@ class Session final : Peer::Host {
   std::uint64_t revision_ = 0;
   Time heard_at_ = Time::min();
 
-  // Of a caller.
-  std::vector<Endpoint> addresses_;
+  std::vector<Endpoint> addresses_;  // of a caller
+  std::vector<Endpoint> former_;     // of a listener: those who are being called back
+  Time former_forgotten_at_{};
   std::uint32_t token_;
   std::size_t calls_ = 0;  // since the last answer
   Time call_due_ = Time::min();

@@ -5,6 +5,7 @@
 #include <list>
 #include <mutex>
 
+#include "daemon/rtp/peer_file.hpp"
 #include "daemon/rtp/port_pair.hpp"
 #include "daemon/system/access.hpp"
 #include "daemon/system/detached_task.hpp"
@@ -18,12 +19,13 @@ std::string usual_session_name() { return ("notecue on " + host_name()).substr(0
 // A session on its sockets, with the thread that alone touches it.
 class Station final : Session::Host {
  public:
-  Station(HostPort address, RtpRole role, const Clock& clock)
+  Station(HostPort address, RtpRole role, const std::filesystem::path& state_file, const Clock& clock)
       : address_(std::move(address)),
         role_(role),
         clock_(clock),
         session_(role, "", std::random_device()(), *this),
         ports_(clock) {
+    if (role == RtpRole::listener) session_.call_back(peer_file_.emplace(state_file, address_).peers(), clock.now());
     worker_.emplace("rtp", *wakeup_, [this] { round(); });
     worker_->ask_for_realtime(Priority::input);
   }
@@ -41,6 +43,7 @@ class Station final : Session::Host {
     have_done([&] {
       seats_.push_back({&member, name});
       rename();
+      session_.dismiss_unwelcome(clock_.now());
       if (told_ != Presence()) member.on_presence(told_);
       open(clock_.now());
       tell(clock_.now());
@@ -54,6 +57,8 @@ class Station final : Session::Host {
       std::erase_if(seats_, [&](const Seat& seat) { return seat.member == &member; });
       rename();
       is_empty = seats_.empty();
+      // Not when an input leaves, since its peers may be owed the last releases of an output.
+      if (!is_empty && !member.is_input()) session_.dismiss_unwelcome(clock_.now());
     });
     return is_empty;
   }
@@ -184,6 +189,7 @@ class Station final : Session::Host {
     if (!has_news()) return;
     has_news_ = false;
     revision_told_ = session_.revision();
+    if (peer_file_) peer_file_->save(session_.acquaintances());
     Presence presence = session_.presence();
     if (!trouble_.empty()) presence.absence = trouble_;
     if (presence.absence.empty() && role_ == RtpRole::listener && ports_.is_open()) {
@@ -214,11 +220,15 @@ class Station final : Session::Host {
     }
   }
 
-  // The inputs decide.
+  // An output can keep any machine out. A stranger is let in only by an input, since it is there to play.
   [[nodiscard]] Session::Standing standing_of(const Endpoint& machine) const noexcept override {
-    if (!has_input()) return is_local(machine.get()) ? Session::Standing::known : Session::Standing::stranger;
-    auto best = Session::Standing::unwelcome;
-    for (const Seat& seat : seats_) best = std::max(best, seat.member->standing_of(machine));
+    using enum Session::Standing;
+    auto best = unwelcome;
+    for (const Seat& seat : seats_) {
+      const auto standing = seat.member->standing_of(machine);
+      if (!seat.member->is_input() && standing == unwelcome) return unwelcome;
+      if (seat.member->is_input() || (standing == known && !has_input())) best = std::max(best, standing);
+    }
     return best;
   }
 
@@ -236,6 +246,7 @@ class Station final : Session::Host {
   PortPair ports_;
   std::pair<int, bool> reach_;  // of a caller's ports: their family, and whether they are on loopback
   std::vector<Seat> seats_;
+  std::optional<PeerFile> peer_file_;  // of a listener
   std::future<std::vector<Endpoint>> lookup_;
   Time next_try_{};
   std::string trouble_;  // with the ports or the host's name
@@ -248,17 +259,23 @@ class Station final : Session::Host {
 
 namespace {
 
-std::mutex stations_mutex;
+std::mutex stations_mutex;  // for the next two
 std::list<Station> stations;
+std::filesystem::path show_state_file;
 
 }  // namespace
+
+void keep_peers_beside(const std::filesystem::path& state_file) {
+  const std::lock_guard lock(stations_mutex);
+  show_state_file = state_file;
+}
 
 Membership::Membership(const HostPort& address, RtpRole role, const std::string& name, Member& member,
                        const Clock& clock)
     : member_(member) {
   const std::lock_guard lock(stations_mutex);
   const auto found = std::ranges::find_if(stations, [&](const Station& each) { return each.serves(address, role); });
-  station_ = found != stations.end() ? &*found : &stations.emplace_back(address, role, clock);
+  station_ = found != stations.end() ? &*found : &stations.emplace_back(address, role, show_state_file, clock);
   station_->add(member, name);
 }
 

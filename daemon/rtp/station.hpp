@@ -1,5 +1,5 @@
 #pragma once
-#include <atomic>
+#include <filesystem>
 
 #include "daemon/rtp/session.hpp"
 #include "daemon/system/clock.hpp"
@@ -8,6 +8,9 @@ namespace notecue::rtp {
 
 // What peers see, unless the show names the session.
 std::string usual_session_name();
+// The listeners that are opened from now on keep their peers beside this file, and call back those that they find
+// there.
+void keep_peers_beside(const std::filesystem::path& state_file);
 
 // An input or an output, as its session sees it. The calls come from the session's thread, and all but on_presence()
 // must be real-time safe.
@@ -21,10 +24,10 @@ class Member {
   // Soon after joining, and whenever it changes. Its `absence` is empty only while the first call is unanswered.
   virtual void on_presence(const Presence& presence) = 0;
   virtual void count(Fault fault, int packets) noexcept = 0;
+  [[nodiscard]] virtual Session::Standing standing_of(const Endpoint& machine) const noexcept = 0;
 
   // Of an input.
   [[nodiscard]] virtual bool is_input() const noexcept { return false; }
-  [[nodiscard]] virtual Session::Standing standing_of(const Endpoint& /*machine*/) const noexcept { return {}; }
   virtual void play(const Endpoint& /*from*/, Bytes /*message*/, Time /*time*/) noexcept {}
 
   // Of an output.

@@ -121,6 +121,45 @@ TEST_CASE("A session outlasts reloads, and comes back after either side restarts
   CHECK(caller->logs("output \"out\" connected", 2));
 }
 
+TEST_CASE("A listener that restarts calls back a peer that does not call again") {
+  const Stage stage;
+  if (!stage.is_up()) return;
+  const Scratch near, far;
+  const std::string show = "[[input]]\nname = 'in'\nfrom = 'rtp://127.0.0.1:5004'\n";
+  const auto file = near.write(".show.toml.state.peers-127.0.0.1-5004", "127.0.0.1 5006\n127.0.0.1 nonsense\n");
+  Daemon mac(far, "[[input]]\nname = 'in'\nfrom = 'rtp://127.0.0.1:5006'\nsession = 'Mac'\n", stage.run({}));
+  for (const int signal : {SIGTERM, SIGKILL, SIGINT}) {
+    Daemon listener(near, show, stage.run({}));
+    CHECK(listener.logs("connected: \"Mac\""));
+    listener.stop(signal);
+  }
+  Daemon listener(near, show, stage.run({}));
+  REQUIRE(listener.logs("connected: \"Mac\""));
+  mac.stop(SIGTERM);
+  CHECK(eventually([&] { return !exists(file); }));
+  const Performance caller(far, "[[output]]\nto = 'rtp://127.0.0.1:5004'\n", stage.run({}));
+  CHECK(eventually([&] { return exists(file); }));
+}
+
+TEST_CASE("An output that listens alone is joined only by the peers that it names") {
+  const Stage stage;
+  if (!stage.is_up()) return;
+  REQUIRE(Background(stage.run({"ip", "address", "add", "192.0.2.7/32", "dev", "lo"})).wait() == 0);
+  const ShowFixture near, far;
+  const auto listening = [&](const std::string& keys) {
+    return server + "[[input]]\nfrom = 'device:none'\n[[output]]\nname = 'out'\nto = 'rtp.listen://0.0.0.0'\n" + keys;
+  };
+  Daemon listener(far.scratch, listening(""), stage.run({}));
+  Daemon caller(near.scratch, "[[input]]\nname = 'in'\nfrom = 'rtp.call://192.0.2.7'\n", stage.run({}));
+  CHECK(prints(listener, "an invitation came from a machine that may not join"));
+  far.scratch.write("show.toml", listening("peers = '192.0.2.0/24'\n"));
+  CHECK_THAT(far.ctl({"reload"}), !Contains("error"));
+  CHECK(caller.went("in", "waiting connected"));
+  far.scratch.write("show.toml", listening("peers = '192.0.2.8'\n"));
+  CHECK_THAT(far.ctl({"reload"}), !Contains("error"));
+  CHECK(caller.went("in", "waiting connected lost"));
+}
+
 TEST_CASE("Another machine plays over RTP-MIDI, but changes the scene only if it is among the senders") {
   const Stage stage;
   if (!stage.is_up()) return;
@@ -155,6 +194,7 @@ TEST_CASE("An RTP-MIDI input needs both its ports, and check points to slips") {
              Catch::StartsWith("2 ") && Contains("cannot listen on UDP ports 5004 and 5005"));
   CHECK_THAT(said("check", both_ways("rtp://0.0.0.0", "rtp://127.0.0.1")), Contains("write rtp.listen://0.0.0.0:5004"));
   CHECK_THAT(said("check", both_ways("rtp://0.0.0.0", "rtp://0.0.0.0")), Contains("rtp.listen://0.0.0.0:5004"));
+  CHECK_THAT(said("check", both_ways("device:none", "rtp.listen://0.0.0.0")), Contains("no other machine may join"));
   CHECK_THAT(said("check", both_ways("rtp.call://0.0.0.0", "rtp://box")), Contains("cannot be called"));
   CHECK_THAT(said("check", both_ways("rtp://[::]", "rtp://box:65535")), Contains("the port after 65535"));
 }

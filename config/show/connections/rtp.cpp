@@ -54,7 +54,10 @@ RtpTarget RtpTarget::parse(const Url& url) {
   return {address, url.scheme == "rtp://" && !is_every_address(address) ? RtpRole::caller : RtpRole::listener};
 }
 
-void RtpTarget::read(const Settings& settings) { session = read_session_name(settings); }
+void RtpTarget::read(const Settings& settings) {
+  session = read_session_name(settings);
+  peers = read_machines(settings.table, "peers");
+}
 
 std::string RtpTarget::address_text() const {
   return (role == RtpRole::caller ? "rtp://" : "rtp.listen://") + to_string(address);

@@ -29,10 +29,11 @@ struct RtpTarget {
   HostPort address;
   RtpRole role = RtpRole::caller;
   std::string session{};
+  Senders peers{};  // the other machines that may join a listener
 
   using Send = MidiSend;
   static constexpr std::array forms{AddressForm{"rtp://HOST:PORT", "session"},
-                                    AddressForm{"rtp.listen://HOST:PORT", "session"}};
+                                    AddressForm{"rtp.listen://HOST:PORT", "session peers"}};
   static RtpTarget parse(const Url& url);
   void read(const Settings& settings);
   [[nodiscard]] std::string address_text() const;

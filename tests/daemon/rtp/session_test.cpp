@@ -418,6 +418,28 @@ TEST_CASE_METHOD(Pair, "An RTP-MIDI session comes back by itself") {
   CHECK(listener->session.presence().peers == "\"m2\" at 192.0.2.2");
 }
 
+TEST_CASE("A listener that restarts calls its peers back, until they join or refuse or have long been away") {
+  Network network;
+  Machine mac(network, 2, RtpRole::listener), caller(network, 3, RtpRole::caller),
+      listener(network, 1, RtpRole::listener);
+  caller.session.call({});
+  listener.session.call({});
+  listener.session.call_back({address(2), address(3), address(4)}, network.now);
+  network.run(100ms);
+  mac.send("C0 01");
+  listener.send("C0 02");
+  network.run(2ms);
+  CHECK(listener.take() == "C0 01");
+  CHECK(mac.take() == "C0 02");
+  CHECK(listener.session.acquaintances() == std::vector{address(4), address(2)});
+  network.run(Session::longest_absence + 1s);
+  CHECK(listener.session.acquaintances() == std::vector{address(2)});
+  mac.session.leave(network.now);
+  network.run(2s);
+  CHECK(listener.session.acquaintances().empty());
+  CHECK(listener.faults.empty());
+}
+
 TEST_CASE_METHOD(Pair, "Peers are kept apart, up to a limit that strangers cannot use against the known") {
   std::list<Machine> others;
   for (int number = 3; number < 19; ++number) {
