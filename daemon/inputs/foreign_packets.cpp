@@ -13,6 +13,9 @@ namespace {
 
 // More data bytes than ten fingers make at once.
 constexpr std::size_t longest_chord = 20;
+constexpr std::size_t shortest_noise = 8;
+
+bool is_last(Standing sender) noexcept { return sender == Standing::last || sender == Standing::last_in_full; }
 
 bool is_text(Bytes bytes) noexcept {
   std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
@@ -41,6 +44,12 @@ bool is_prose(Bytes text) noexcept {
                        (count(::isalnum) + spaces == size && 4 * spaces >= size));
 }
 
+// Such as "PING" or "Ping".
+bool is_word(Bytes text) noexcept {
+  const Bytes rest = text.subspan(1);
+  return ::isalpha(text[0]) != 0 && (std::ranges::all_of(rest, ::islower) || std::ranges::all_of(text, ::isupper));
+}
+
 // As data under the parser's running status, it has one key or controller, or one velocity, or it is a smooth movement.
 bool is_regular(Bytes data, const MidiParser& parser) noexcept {
   const std::size_t size = midi::data_size(parser.status());
@@ -57,7 +66,8 @@ bool is_regular(Bytes data, const MidiParser& parser) noexcept {
 }
 
 // Judges the data bytes that a packet begins with, where the parser would make messages of them.
-std::optional<Foreign> foreign_lead(Bytes lead, Bytes packet, const MidiParser& parser, bool is_last_sender) noexcept {
+std::optional<Foreign> foreign_lead(Bytes lead, Bytes packet, const MidiParser& parser, Standing sender) noexcept {
+  const bool is_last_sender = is_last(sender);
   const std::uint8_t kind = midi::kind_of(parser.status());
   const bool may_be_zeros = is_last_sender && (kind == midi::pressure || kind == midi::pitch_bend);
   if (!may_be_zeros && !std::ranges::search_n(lead, 4, 0).empty()) return Foreign::unknown;
@@ -66,8 +76,10 @@ std::optional<Foreign> foreign_lead(Bytes lead, Bytes packet, const MidiParser& 
     return !is_last_sender && lead.size() > 2 * longest_chord ? std::optional(Foreign::unknown) : std::nullopt;
   }
   const bool is_all = lead.size() == packet.size();
+  const bool would_begin = sender == Standing::last_in_full && parser.data_size() == 0;
   const bool is_unlikely =
-      kind == midi::program || (is_all && lead.size() > longest_chord) || (is_all && is_prose(lead));
+      kind == midi::program ||
+      (is_all && (lead.size() > longest_chord || is_prose(lead) || (would_begin && is_word(lead))));
   return !is_last_sender || is_unlikely ? std::optional(Foreign::text) : std::nullopt;
 }
 
@@ -77,6 +89,7 @@ struct Grammar {
   std::size_t messages = 0;  // whole ones with a channel
   ChannelSet channels = 0;
   bool has_status = false;
+  bool runs_on = false;  // a message begins without its status
   bool is_open = false;  // a message that began in the packet is unfinished
 
   Grammar(Bytes packet, const MidiParser& parser) noexcept : status_(parser.status()), size_(parser.data_size()) {
@@ -97,6 +110,7 @@ struct Grammar {
       // The rest of one message may come first, from a sender that was running before we were.
       if (++size_ == (has_status ? 1 : 3)) ++flaws;
     } else if (status_ != midi::sysex) {
+      runs_on = runs_on || (size_ == 0 && !is_open);
       is_open = is_open || size_ == 0;
       if (++size_ < midi::data_size(status_)) return;
       if (status_ < midi::sysex) ++messages;
@@ -148,7 +162,8 @@ std::string_view reason_for(Foreign kind) noexcept {
   return "not readable as MIDI; have the sender begin each datagram with a status byte, or give the input another port";
 }
 
-std::optional<Foreign> foreign_to_midi(Bytes packet, const MidiParser& parser, Standing sender) noexcept {
+std::optional<Foreign> foreign_to_midi(Bytes packet, const MidiParser& parser, Standing sender,
+                                       ChannelSet heard) noexcept {
   if (const auto known = signature_of(packet)) return known;
   const Bytes lead = packet.first(std::ranges::find_if(packet, midi::is_status) - packet.begin());
   const Foreign otherwise = is_text(packet)           ? Foreign::text
@@ -156,30 +171,44 @@ std::optional<Foreign> foreign_to_midi(Bytes packet, const MidiParser& parser, S
                                                       : Foreign::unknown;
   if (parser.status() == 0 && !packet.empty() && lead.size() == packet.size()) return otherwise;
   if (parser.status() != 0 && parser.status() < midi::sysex) {
-    if (const auto found = foreign_lead(lead, packet, parser, sender == Standing::last)) return found;
+    if (const auto found = foreign_lead(lead, packet, parser, sender)) return found;
   }
   const Grammar grammar(packet, parser);
-  if (sender == Standing::noisy) {
-    const bool is_plain = grammar.flaws == 0 && !grammar.is_open && std::popcount(grammar.channels) <= 1 &&
-                          (lead.empty() || lead.size() == packet.size());
-    return is_plain ? std::nullopt : std::optional(otherwise);
-  }
-  // A slip among whole messages of one channel is an instrument's. Noise has neither.
-  const bool has_slipped = grammar.flaws <= grammar.messages && !grammar.is_open &&
+  const bool is_whole = grammar.flaws == 0 && !grammar.is_open && (lead.empty() || lead.size() == packet.size());
+  if (sender == Standing::noisy)
+    return is_whole && std::popcount(grammar.channels) <= 1 ? std::nullopt : std::optional(otherwise);
+  if (sender == Standing::suspect && !is_whole && packet.size() >= shortest_noise) return otherwise;
+  const bool has_new_channel = heard != 0 && (grammar.channels & ~heard) != 0;
+  // A newcomer may begin in the middle, but not with any other oddity.
+  if (!is_last(sender) && !lead.empty() && (has_new_channel || grammar.flaws > 0)) return otherwise;
+  // A slip among whole messages of its one channel is an instrument's. Noise has neither.
+  const bool has_slipped = grammar.flaws <= grammar.messages && !grammar.is_open && !has_new_channel &&
                            std::popcount(grammar.channels) == 1 && otherwise == Foreign::unknown;
   return grammar.flaws == 0 || has_slipped ? std::nullopt : std::optional(otherwise);
 }
 
+Standing MidiDatagrams::standing_of(const Endpoint& sender, Time time) const noexcept {
+  if (sender == noisy_) return Standing::noisy;
+  if (sender == last_) return has_run_on_ ? Standing::last : Standing::last_in_full;
+  return time < suspicion_ends_ ? Standing::suspect : Standing::other;
+}
+
 std::optional<Foreign> MidiDatagrams::take(Bytes packet, const Endpoint& sender, Time time,
                                            MessageSink& sink) noexcept {
-  constexpr std::size_t shortest_noise = 8;
-  const Standing standing = sender == noisy_ ? Standing::noisy : sender == last_ ? Standing::last : Standing::other;
-  const auto kind = foreign_to_midi(packet, parser_, standing);
-  if (kind == Foreign::unknown && packet.size() >= shortest_noise && std::ranges::any_of(packet, midi::is_status))
+  const Standing standing = standing_of(sender, time);
+  // Some senders have a new socket for each datagram, so the rest of a message is no newcomer's.
+  const auto kind = foreign_to_midi(packet, parser_, standing, is_cut_ ? 0 : heard_);
+  if (kind == Foreign::unknown && packet.size() >= shortest_noise && std::ranges::any_of(packet, midi::is_status)) {
     noisy_ = sender;
+    suspicion_ends_ = time + std::chrono::seconds(1);
+  }
   if (kind) return kind;
   // A clock from elsewhere leaves the running status with the one who set it.
   if (!std::ranges::all_of(packet, midi::is_real_time)) {
+    const Grammar grammar(packet, parser_);
+    has_run_on_ = grammar.runs_on || (has_run_on_ && sender == last_);
+    is_cut_ = grammar.is_open || (is_cut_ && !grammar.has_status && grammar.messages == 0);
+    if (grammar.flaws == 0 && !grammar.is_open && midi::is_status(packet[0])) heard_ |= grammar.channels;
     last_ = sender;
     if (standing == Standing::noisy) noisy_ = {};
   }

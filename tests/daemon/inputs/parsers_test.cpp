@@ -215,6 +215,64 @@ TEST_CASE("Noise is refused, and MIDI that is cut anywhere is not") {
   CHECK(heard.onsets().size() == 3000);
 }
 
+Endpoint socket_number(int number) {
+  static const Endpoint here = resolve(HostPort{"127.0.0.1", 1}).front();
+  return with_port(here, number);
+}
+
+TEST_CASE("A word is heard as notes only from a sender that has used running status") {
+  const auto [before, is_heard] = GENERATE(table<const char*, bool>({{"90 3C 64", false}, {"90 3C 64 3C 00", true}}));
+  Heard heard;
+  MidiDatagrams stream;
+  stream.take(bytes_of(from_hex(before)), socket_number(1), {}, heard);
+  CHECK(stream.take(bytes_of("PING"), socket_number(1), {}, heard).has_value() != is_heard);
+  CHECK_FALSE(stream.take(bytes_of(">P@U"), socket_number(1), {}, heard));
+}
+
+// docs/inputs.md quotes these bounds.
+TEST_CASE("Few datagrams of random bytes are heard") {
+  constexpr int count = 10'000;
+  std::mt19937 random(3);
+  const auto percent_heard = [&](std::size_t size, bool is_flood) {
+    Heard heard;
+    MidiDatagrams playing;
+    playing.take(bytes_of(from_hex("90 3C 64")), socket_number(1), {}, heard);
+    MidiDatagrams stream = playing;
+    int taken = 0;
+    for (int round = 0; round < count; ++round) {
+      std::vector<std::uint8_t> noise(size);
+      for (std::uint8_t& byte : noise) byte = random() % 256;
+      if (!is_flood) stream = playing;
+      heard.messages.clear();
+      stream.take(noise, socket_number(2 + round), {}, heard);
+      taken += heard.messages.empty() ? 0 : 1;
+    }
+    return 100.0 * taken / count;
+  };
+  CHECK(percent_heard(8, false) < 5);
+  CHECK(percent_heard(8, true) < 2);
+  CHECK(percent_heard(16, false) < 0.5);
+  CHECK(percent_heard(32, false) < 0.05);
+}
+
+TEST_CASE("MIDI on many channels is all heard, cut anywhere and from ever new sockets") {
+  const bool keeps_socket = GENERATE(true, false);
+  std::mt19937 random(4);
+  std::vector<std::uint8_t> wire;
+  for (int count = 0; count < 3000; ++count) {
+    for (const auto byte : {0x90 + random() % 15, 36 + random() % 60, 20 + random() % 100}) wire.push_back(byte);
+  }
+  Heard heard;
+  MidiDatagrams stream;
+  int socket = 1;
+  for (Bytes rest = wire; !rest.empty(); socket += keeps_socket ? 0 : 1) {
+    const Bytes packet = rest.first(std::min<std::size_t>(rest.size(), 1 + random() % 12));
+    stream.take(packet, socket_number(socket), {}, heard);
+    rest = rest.subspan(packet.size());
+  }
+  CHECK(heard.messages.size() == 3000);
+}
+
 TEST_CASE("Damaged packets yield only valid messages, and nothing is allocated") {
   struct Checker final : MessageSink {
     int valid = 0;
