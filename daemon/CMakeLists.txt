@@ -1,4 +1,4 @@
-pkg_check_modules(daemon_libraries REQUIRED IMPORTED_TARGET rtmidi jack alsa libcurl libmosquitto libcrypto libsystemd)
+pkg_check_modules(daemon_libraries REQUIRED IMPORTED_TARGET jack alsa libcurl libmosquitto libcrypto libsystemd)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/cli/main\\.cpp$")

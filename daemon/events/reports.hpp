@@ -26,6 +26,7 @@ struct InputChange {
   std::string source;
   InputState state = InputState::waiting;
   std::string detail;
+  bool is_for_status = false;  // only the detail is new, which is worth no event
 };
 
 enum class OutputState : std::uint8_t { waiting, connected, lost };

@@ -6,6 +6,7 @@
 
 #include "daemon/inputs/backends.hpp"
 #include "daemon/inputs/midi_parser.hpp"
+#include "daemon/inputs/raw_midi_frames.hpp"
 #include "daemon/inputs/reader.hpp"
 #include "daemon/system/clock.hpp"
 #include "daemon/system/serial_line.hpp"
@@ -15,8 +16,12 @@ namespace {
 
 class Device final : public Readable {
  public:
-  Device(const DeviceSource& source, MessageSink& sink, const Clock& clock)
-      : path_(source.path.string()), baud_(source.baud), sink_(sink), clock_(clock) {}
+  Device(const DeviceSource& source, MessageSink& sink, const InputContext& context)
+      : path_(source.path.string()),
+        baud_(source.baud),
+        sink_(sink),
+        clock_(context.clock),
+        overflowed_(context.reports.counter("notes", context.config.name, "the device's buffer was full")) {}
 
   void open(InputStatus& status) override {
     file_ = open_path();
@@ -30,6 +35,7 @@ class Device final : public Readable {
     if (::isatty(file_.get()) != 0 && !make_raw_serial(file_.get(), baud_)) {
       return close(status, "cannot set up the serial line: " + error_text());
     }
+    is_framed_ = S_ISCHR(identity_.st_mode) && ask_for_frames(file_.get());
     parser_.reset();
     status.connected(path_);
   }
@@ -39,7 +45,7 @@ class Device final : public Readable {
   void read(InputStatus& status) override {
     const ssize_t count = ::read(file_.get(), buffer_.data(), buffer_.size());
     if (count > 0) {
-      parser_.parse(Bytes(buffer_).first(static_cast<std::size_t>(count)), clock_.now(), sink_);
+      take(Bytes(buffer_).first(static_cast<std::size_t>(count)));
     } else if (count == 0 && S_ISFIFO(identity_.st_mode)) {
       await_next_writer(status);
     } else if (count == 0) {
@@ -59,6 +65,16 @@ class Device final : public Readable {
   }
 
  private:
+  void take(Bytes bytes) noexcept {
+    if (!is_framed_) return parser_.parse(bytes, clock_.now(), sink_);
+    parse_frames(bytes, parser_, sink_);
+    const std::size_t lost = take_overruns(file_.get());
+    if (lost == 0) return;
+    overflowed_->add((lost + 2) / 3);
+    parser_.reset();
+    sink_.on_lost();  // the releases of keys that are down may be among them
+  }
+
   [[nodiscard]] Descriptor open_path() const noexcept {
     return Descriptor(::open(path_.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC));
   }
@@ -82,7 +98,9 @@ class Device final : public Readable {
   std::optional<int> baud_;
   MessageSink& sink_;
   const Clock& clock_;
+  std::shared_ptr<LossCounter> overflowed_;
   Descriptor file_;
+  bool is_framed_ = false;
   struct stat identity_ {};
   MidiParser parser_;
   std::array<std::uint8_t, 1024> buffer_{};
@@ -92,8 +110,7 @@ class Device final : public Readable {
 
 Input open_input(const DeviceSource& source, const InputContext& context) {
   return context.open_live([&](MessageSink& sink) {
-    return keep_reading(std::make_unique<Device>(source, sink, context.clock),
-                        {context.config.name, context.reports, &sink});
+    return keep_reading(std::make_unique<Device>(source, sink, context), {context.config.name, context.reports, &sink});
   });
 }
 

@@ -27,6 +27,10 @@ class InputStatus {
       : name_(std::move(name)), reports_(reports), sink_(sink) {}
 
   void connected(std::string detail) { change(InputState::connected, std::move(detail)); }
+  // Of one that stays connected.
+  void describe(std::string detail) {
+    reports_.post(InputChange{name_, InputState::connected, std::move(detail), true});
+  }
   // However often it is called, an absence is reported once.
   void absent(std::string why) {
     if (!state_)

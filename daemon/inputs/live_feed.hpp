@@ -48,6 +48,7 @@ class LiveFeed final : public Feed, public MessageSink {
   [[nodiscard]] ThruTap& thru() noexcept { return thru_; }
   void lend_thread(bool lends) noexcept override { is_lent_ = lends && combining_.has_value(); }
   void on_lost() noexcept override {
+    thru_.let_go();
     is_lost_ = true;
     wakeup_.notify();
   }

@@ -17,7 +17,7 @@ class ThruTap {
     auto fresh = streams.empty() ? nullptr : std::make_unique<Streams>(std::move(streams));
     streams_ = fresh.get();
     // It sleeps, since the input's thread may be of a lower priority.
-    while (is_passing_) std::this_thread::sleep_for(std::chrono::microseconds(20));
+    while (users_ > 0) std::this_thread::sleep_for(std::chrono::microseconds(20));
     owned_ = std::move(fresh);
   }
 
@@ -28,18 +28,27 @@ class ThruTap {
     pass(std::span(bytes).first(message.has_one_data_byte() ? 2 : 3), message.time);
   }
   void pass(std::span<const std::uint8_t> message, Time time) noexcept {
-    if (streams_ == nullptr) return;
-    is_passing_ = true;
-    if (const Streams* streams = streams_) {
-      for (const auto& stream : *streams) message.empty() ? stream->count_loss() : stream->push(message, time);
-    }
-    is_passing_ = false;
+    for_each([&](MidiStream& stream) { message.empty() ? stream.count_loss() : stream.push(message, time); });
+  }
+  // Any thread; real-time safe. Ends the notes and pedals that are down.
+  void let_go() noexcept {
+    for_each([](MidiStream& stream) { stream.let_go(); });
   }
 
  private:
+  template <class Use>
+  void for_each(const Use& use) noexcept {
+    if (streams_ == nullptr) return;
+    ++users_;
+    if (const Streams* streams = streams_) {
+      for (const auto& stream : *streams) use(*stream);
+    }
+    --users_;
+  }
+
   std::unique_ptr<Streams> owned_;
   std::atomic<const Streams*> streams_ = nullptr;
-  std::atomic<bool> is_passing_ = false;
+  std::atomic<int> users_ = 0;
 };
 
 }  // namespace notecue

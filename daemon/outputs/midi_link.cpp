@@ -11,7 +11,7 @@ constexpr Time midi_retry_interval = std::chrono::milliseconds(2);
 // Half of what a JACK port holds, so that a cue finds room.
 constexpr std::size_t most_streamed_in_transit = 64;
 
-// The thread of MidiPorts opens and closes the port; the output's own thread writes to it.
+// A thread of MidiPorts opens and closes the port; the output's own thread writes to it.
 class MidiLink final : public Link, PortWriter {
  public:
   MidiLink(MidiTarget target, std::string name, Outbox& outbox)
@@ -26,7 +26,7 @@ class MidiLink final : public Link, PortWriter {
   void work() override {
     if (!lease_) {
       lease_ = MidiPorts::speak(name_, target_, *this);
-      ask_for_realtime(::pthread_self(), Priority::output);  // only now, or the ports' thread would inherit it
+      ask_for_realtime(::pthread_self(), Priority::output);  // only now, or the ports' threads would inherit it
     }
     const std::lock_guard lock(mutex_);
     for (const News& news : std::exchange(news_, {})) {

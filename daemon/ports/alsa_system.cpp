@@ -1,11 +1,10 @@
-#include <alsa/asoundlib.h>
 #include <fmt/core.h>
 
-#include <algorithm>
+#include <stdexcept>
 
 #include "config/files/descriptor.hpp"
+#include "daemon/ports/alsa_port.hpp"
 #include "daemon/ports/midi_system.hpp"
-#include "daemon/ports/rtmidi_port.hpp"
 
 namespace notecue {
 namespace {
@@ -13,7 +12,7 @@ namespace {
 void say_nothing(const char* /*file*/, int /*line*/, const char* /*function*/, int /*error*/, const char* /*format*/,
                  ...) {}
 
-// A client of its own lists the ports and checks the connections of the others.
+// A client of its own lists the ports.
 class AlsaSystem final : public MidiSystem {
  public:
   explicit AlsaSystem(snd_seq_t* sequencer) : sequencer_(sequencer, snd_seq_close) {}
@@ -24,12 +23,12 @@ class AlsaSystem final : public MidiSystem {
     return found;
   }
 
-  std::unique_ptr<OwnPort> open_input(const PortRequest& request, MidiReceiver& receiver) override {
-    return open_rtmidi_input(request, connection_check(request, Direction::input), receiver);
+  std::unique_ptr<InputPort> open_input(const PortRequest& request) override {
+    return open_alsa_input(request, address_of(request.peer, Direction::input));
   }
 
   std::unique_ptr<OutputPort> open_output(const PortRequest& request, std::shared_ptr<Wakeup> /*unrung*/) override {
-    return open_rtmidi_output(request, connection_check(request, Direction::output));
+    return open_alsa_output(request, address_of(request.peer, Direction::output));
   }
 
  private:
@@ -38,28 +37,14 @@ class AlsaSystem final : public MidiSystem {
     snd_seq_addr_t address;
   };
 
-  [[nodiscard]] std::function<bool()> connection_check(const PortRequest& request, Direction direction) const {
-    if (request.peer.empty()) return [this, name = request.alsa_name(), direction] { return is_used(name, direction); };
-    return [this, request, direction] { return connects(request.peer, request.name, direction); };
-  }
-
-  // Unplugging ends the subscription, so this also sees a replug too quick to show in the list of ports.
-  [[nodiscard]] bool connects(const std::string& peer, const std::string& ours, Direction direction) const {
+  [[nodiscard]] std::optional<snd_seq_addr_t> address_of(const std::string& peer, Direction direction) const {
+    if (peer.empty()) return std::nullopt;
     for (const Peer& each : peers(direction)) {
-      if (each.name == peer) return has_subscriber(each.address, ours, direction);
+      if (each.name == peer) return each.address;
     }
-    return false;
+    throw std::runtime_error("the port has gone");
   }
 
-  // To the sequencer, a port of ours for output is like a keyboard's. It has numbers after the name.
-  [[nodiscard]] bool is_used(const std::string& ours, Direction direction) const {
-    const Direction seen = direction == Direction::input ? Direction::output : Direction::input;
-    return std::ranges::any_of(peers(seen), [&](const Peer& each) {
-      return each.name.starts_with(ours + ' ') && has_subscriber(each.address, "", seen);
-    });
-  }
-
-  // The ports that RtMidi offers, under its names for them.
   [[nodiscard]] std::vector<Peer> peers(Direction direction) const {
     const unsigned able = direction == Direction::input ? SND_SEQ_PORT_CAP_READ | SND_SEQ_PORT_CAP_SUBS_READ
                                                         : SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_SUBS_WRITE;
@@ -83,27 +68,6 @@ class AlsaSystem final : public MidiSystem {
       }
     }
     return found;
-  }
-
-  // `ours` is a port's name without its client's; if it is empty, any port will do.
-  [[nodiscard]] bool has_subscriber(const snd_seq_addr_t& peer, const std::string& ours, Direction direction) const {
-    snd_seq_query_subscribe_t* query = nullptr;
-    snd_seq_port_info_t* port = nullptr;
-    snd_seq_query_subscribe_alloca(&query);
-    snd_seq_port_info_alloca(&port);
-    snd_seq_query_subscribe_set_root(query, &peer);
-    snd_seq_query_subscribe_set_type(
-        query, direction == Direction::input ? SND_SEQ_QUERY_SUBS_READ : SND_SEQ_QUERY_SUBS_WRITE);
-    for (int index = 0;; ++index) {
-      snd_seq_query_subscribe_set_index(query, index);
-      if (snd_seq_query_port_subscribers(sequencer_.get(), query) < 0) return false;
-      if (ours.empty()) return true;
-      const snd_seq_addr_t* address = snd_seq_query_subscribe_get_addr(query);
-      if (snd_seq_get_any_port_info(sequencer_.get(), address->client, address->port, port) >= 0 &&
-          ours == snd_seq_port_info_get_name(port)) {
-        return true;
-      }
-    }
   }
 
   std::unique_ptr<snd_seq_t, int (*)(snd_seq_t*)> sequencer_;

@@ -1,12 +1,12 @@
 #include "daemon/ports/jack_port.hpp"
 
-#include "daemon/system/machine_clock.hpp"
-
 #include <jack/midiport.h>
 
 #include <algorithm>
 #include <array>
 #include <stdexcept>
+
+#include "daemon/system/machine_clock.hpp"
 
 namespace notecue {
 namespace {
@@ -71,10 +71,15 @@ class Attachment {
   const std::string peer_;
 };
 
-class JackInput final : public OwnPort, JackHandler {
+class JackInput final : public InputPort, JackHandler {
  public:
-  JackInput(JackClient& client, const PortRequest& request, MidiReceiver& receiver)
-      : client_(client.get()), receiver_(receiver), attachment_(client, request, Direction::input, *this) {}
+  JackInput(JackClient& client, const PortRequest& request)
+      : client_(client.get()), attachment_(client, request, Direction::input, *this) {}
+
+  void start(MidiReceiver& receiver) override {
+    receiver.lend_thread(false);  // sound waits for it
+    receiver_ = &receiver;
+  }
 
   [[nodiscard]] std::string name() const override { return attachment_.name(); }
   [[nodiscard]] bool is_connected() const override { return attachment_.is_connected(); }
@@ -84,7 +89,8 @@ class JackInput final : public OwnPort, JackHandler {
   // clock need not be ours.
   void process(void* buffer, jack_nframes_t frames) noexcept override {
     const std::uint32_t count = jack_midi_get_event_count(buffer);
-    if (count == 0) return;
+    MidiReceiver* const receiver = receiver_;
+    if (count == 0 || receiver == nullptr) return;
     const double rate = jack_get_sample_rate(client_);
     // It is an estimate, which can run wild around an xrun.
     const jack_nframes_t into_cycle = std::min(jack_frames_since_cycle_start(client_), frames);
@@ -94,12 +100,12 @@ class JackInput final : public OwnPort, JackHandler {
       if (jack_midi_event_get(&event, buffer, index) != 0) continue;
       const jack_nframes_t age = into_cycle + frames - std::min(event.time, frames);
       latest_ = std::max(latest_, now - from_seconds(age / rate));
-      receiver_.on_midi({event.buffer, event.size}, latest_);
+      receiver->on_midi({event.buffer, event.size}, latest_);
     }
   }
 
   jack_client_t* const client_;
-  MidiReceiver& receiver_;
+  std::atomic<MidiReceiver*> receiver_ = nullptr;
   Time latest_{};  // a server that catches up runs its cycles less than a period apart
   Attachment attachment_;
 };
@@ -184,9 +190,8 @@ class JackOutput final : public OutputPort, JackHandler {
 
 }  // namespace
 
-std::unique_ptr<OwnPort> open_jack_input(JackClient& client, const PortRequest& request, MidiReceiver& receiver) {
-  receiver.lend_thread(false);  // sound waits for it
-  return std::make_unique<JackInput>(client, request, receiver);
+std::unique_ptr<InputPort> open_jack_input(JackClient& client, const PortRequest& request) {
+  return std::make_unique<JackInput>(client, request);
 }
 
 std::unique_ptr<OutputPort> open_jack_output(JackClient& client, const PortRequest& request,

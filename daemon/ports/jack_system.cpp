@@ -34,8 +34,8 @@ class JackSystem final : public MidiSystem {
     return found;
   }
 
-  std::unique_ptr<OwnPort> open_input(const PortRequest& request, MidiReceiver& receiver) override {
-    return open_jack_input(client_, request, receiver);
+  std::unique_ptr<InputPort> open_input(const PortRequest& request) override {
+    return open_jack_input(client_, request);
   }
 
   std::unique_ptr<OutputPort> open_output(const PortRequest& request, std::shared_ptr<Wakeup> progress) override {

@@ -1,6 +1,6 @@
 #pragma once
-#include <array>
 #include <list>
+#include <map>
 #include <mutex>
 
 #include "daemon/ports/midi_system.hpp"
@@ -8,10 +8,12 @@
 
 namespace notecue {
 
-// An input. It is told, on the thread of MidiPorts, when its port has opened, and at every try that leaves it closed.
+// An input. It is told, on a thread of MidiPorts, when its port has opened, and at every try that leaves it closed.
 class PortReader : public MidiReceiver {
  public:
   virtual void on_port(bool is_open, const std::string& detail) = 0;
+  // Its virtual port stays open, and has got its first connection or lost its last.
+  virtual void on_patched(const std::string& detail) = 0;
 
  protected:
   ~PortReader() = default;
@@ -31,7 +33,8 @@ class PortWriter {
   ~PortWriter() = default;
 };
 
-// Keeps every midi: and virtual: port open, on one thread and with one JACK client.
+// Keeps every midi: and virtual: port open, with one JACK client. ALSA and JACK are tended by a thread each, so that a
+// frozen JACK server holds up nothing in ALSA.
 class MidiPorts {
   struct Slot;
 
@@ -46,7 +49,7 @@ class MidiPorts {
 
    private:
     std::shared_ptr<MidiPorts> ports_;
-    const Slot* slot_;
+    std::list<Slot>::iterator slot_;
   };
 
   // Any thread; they do not wait for the first try. `input` has a MidiPortSource or a VirtualPortSource.
@@ -62,29 +65,35 @@ class MidiPorts {
   struct System {
     MidiApi api;
     std::unique_ptr<MidiSystem> (*open)(std::string& why_not);
-    std::unique_ptr<MidiSystem> client;
-    std::string why_not;
+    std::mutex mutex{};  // for what follows, and held across every call to the client or its ports
+    std::unique_ptr<MidiSystem> client{};
+    std::string why_not{};
+    std::map<Slot*, std::unique_ptr<OwnPort>> ports{};
   };
 
   // The process's one, for as long as someone holds it.
   static std::shared_ptr<MidiPorts> shared();
 
-  void tend();
-  void admit_arrivals();
+  // These need the system's mutex.
+  void tend(System& system);
   void drop_broken(System& system);
-  void connect(Slot& slot);
-  // Both give the reason if they fail.
-  std::string connect_through(System& system, Slot& slot);
-  std::string choose_peer(const System& system, Slot& slot) const;
-  [[nodiscard]] bool would_echo(const Slot& slot) const;
+  void connect(System& system, Slot& slot);
+  // Gives the reason if it fails, or throws std::exception.
+  std::string open(System& system, Slot& slot);
+  void watch(Slot& slot, const OwnPort& port);
 
-  std::mutex mutex_;  // held across calls to the systems, which can wait for a frozen JACK server
-  std::array<System, 2> systems_;
+  // These need `mutex_`.
+  [[nodiscard]] const MidiPort* choose_peer(const Slot& slot, const std::vector<MidiPort>& ports) const;
+  [[nodiscard]] bool would_echo(const Slot& slot, const std::string& peer) const;
+
+  System alsa_{MidiApi::alsa, open_alsa};
+  System jack_{MidiApi::jack, join_jack};
+  std::mutex mutex_;  // for the slots; taken second, and never held across a call that can wait for JACK
   std::list<Slot> slots_;
-  std::mutex arrivals_mutex_;  // held briefly, and taken second
-  std::list<Slot> arrivals_;
-  Wakeup wakeup_;
-  Worker worker_;
+  Wakeup alsa_wakeup_;
+  Wakeup jack_wakeup_;
+  Worker jack_worker_;
+  Worker alsa_worker_;
 };
 
 }  // namespace notecue

@@ -13,7 +13,7 @@ class Wakeup;
 // Another program's port, or a device's.
 struct MidiPort {
   MidiApi api = MidiApi::alsa;
-  std::string name;                  // for ALSA, as RtMidi spells it
+  std::string name;                  // in ALSA, "CLIENT:PORT 20:0"
   std::vector<std::string> aliases;  // JACK calls hardware "system:midi_capture_1", and keeps the maker's name here
 };
 
@@ -26,7 +26,7 @@ class MidiSystem {
   [[nodiscard]] virtual bool alive() const noexcept { return true; }
   [[nodiscard]] virtual std::vector<MidiPort> ports(Direction direction) const = 0;
   // Both throw std::exception. `progress` is notified when the port has more room, or a message's state has changed.
-  virtual std::unique_ptr<OwnPort> open_input(const PortRequest& request, MidiReceiver& receiver) = 0;
+  virtual std::unique_ptr<InputPort> open_input(const PortRequest& request) = 0;
   virtual std::unique_ptr<OutputPort> open_output(const PortRequest& request, std::shared_ptr<Wakeup> progress) = 0;
 };
 

@@ -25,10 +25,13 @@ struct PortRequest {
 // Takes what comes to an input's port.
 class MidiReceiver {
  public:
-  // Before the port opens: whether the thread that will call on_midi() can spare time for other work.
+  // Before the first message: whether the thread that will call on_midi() can spare time for other work.
   virtual void lend_thread(bool lends) noexcept = 0;
-  // One message, on the MIDI system's thread, so it must be real-time safe. `time` is on the monotonic clock.
+  // These two come on the MIDI system's thread, so they must be real-time safe. The bytes are whole messages or a piece
+  // of SysEx, and `time` is when they reached the port, on the monotonic clock.
   virtual void on_midi(std::span<const std::uint8_t> bytes, Time time) noexcept = 0;
+  // At least so many messages have been lost.
+  virtual void on_overflow(std::size_t /*messages*/) noexcept {}
 
  protected:
   ~MidiReceiver() = default;
@@ -59,7 +62,7 @@ struct OutgoingMidi {
   std::atomic<State> state = State::queued;
 };
 
-// A port of ours. Once it is destroyed, its receiver is not called again. These calls count as its system's.
+// A port of ours. These calls count as its system's.
 class OwnPort {
  public:
   virtual ~OwnPort() = default;
@@ -67,6 +70,12 @@ class OwnPort {
   [[nodiscard]] virtual std::string name() const = 0;
   // To its peer; for a virtual port, to anything.
   [[nodiscard]] virtual bool is_connected() const = 0;
+};
+
+class InputPort : public OwnPort {
+ public:
+  // Once only. The receiver is called from then on, until the port is destroyed. Throws std::exception.
+  virtual void start(MidiReceiver& receiver) = 0;
 };
 
 // The calls that it adds are for the output's thread, and never wait.

@@ -40,7 +40,8 @@ struct Loop {
   }
 
   std::unique_ptr<OwnPort> listen(MidiReceiver& receiver) const {
-    auto input = system->open_input({"loop", "in", output->name()}, receiver);
+    auto input = system->open_input({"loop", "in", output->name()});
+    input->start(receiver);
     REQUIRE(eventually([&] { return input->is_connected(); }));
     return input;
   }

@@ -4,6 +4,7 @@
 #include <csignal>
 #include <thread>
 
+#include "tests/e2e/fixture.hpp"
 #include "tests/e2e/jack_rig.hpp"
 #include "tests/support/paths.hpp"
 
@@ -20,18 +21,22 @@ TEST_CASE("Ports come back after each death of the JACK server") {
   std::string states = "waiting";
   REQUIRE(daemon.went("named", states));
   std::size_t matches = 0;
+  const auto are_virtual_ports = [&](const std::string& state) {
+    const auto is = [&](const char* input) { return count_in(last_line_with(daemon.errors(), input), state) == 1; };
+    return eventually([&] { return is("input \"first\"") && is("input \"second\""); });
+  };
   for (const int signal : {SIGKILL, SIGTERM, SIGKILL, SIGTERM}) {
     jack.start();
     JackPeer& keyboard = jack.keyboard("Stage Piano");
     states += " connected";
-    for (const char* input : {"named", "first", "second"}) REQUIRE(daemon.went(input, states));
+    REQUIRE((daemon.went("named", states) && are_virtual_ports("connected: ")));
     keyboard.connect("Stage Piano:out", "notecue:in");
     keyboard.connect("Stage Piano:out", "notecue:second.in2");
     keyboard.play_arpeggio();
     REQUIRE(daemon.matched(matches += 3));
     jack.stop(signal);
     states += " lost";
-    for (const char* input : {"named", "first", "second"}) REQUIRE(daemon.went(input, states));
+    REQUIRE((daemon.went("named", states) && are_virtual_ports("lost: ")));
   }
   CHECK(daemon.stop(SIGTERM) == 0);
   const std::string& log = daemon.errors();
@@ -97,6 +102,25 @@ TEST_CASE("A virtual JACK port also answers to the name that it would have in AL
   desk.connect("notecue.to-all:out", "Desk:in");
 }
 
+TEST_CASE("The status of a virtual input tells whether anything is connected to it") {
+  JackServer jack;
+  jack.start();
+  JackPeer& keyboard = jack.keyboard("pianist");
+  const ShowFixture show;
+  Daemon daemon(show.scratch, "[server]\nlisten = 'unix:socket'\n" + jack_input("keys", "virtual:in") + arpeggio);
+  Client client(show);
+  const auto says = [&](const std::string& detail) {
+    return eventually(
+        [&] { return count_in(client.ask(R"({"command":"status"})"), "JACK port notecue:in" + detail + '"') == 1; });
+  };
+  CHECK(says("; nothing is connected to it"));
+  keyboard.connect("pianist:out", "notecue:in");
+  CHECK(says(""));
+  jack.unplug();
+  CHECK(says("; nothing is connected to it"));
+  CHECK(count_in(daemon.output(), R"("state":"lost")") == 0);
+}
+
 TEST_CASE("A frozen JACK server holds up neither the start nor the end") {
   JackServer jack;
   jack.start();
@@ -153,7 +177,8 @@ TEST_CASE("Reloads open and close many JACK ports, and a port that stays keeps i
       scratch.write("show.toml", show);
       control(scratch, "reload");
     }
-    REQUIRE(daemon.logs("connected: JACK port", 1 + round * (outputs + 1)));
+    REQUIRE(daemon.logs("connected: JACK port notecue:to-", round * outputs));
+    REQUIRE(daemon.logs("connected: JACK port pianist", round));
   }
   keyboard.play_arpeggio();
   CHECK(daemon.matched(2));
