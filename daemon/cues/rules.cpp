@@ -104,9 +104,9 @@ void Rules::settle() noexcept {
   }
 }
 
-std::uint32_t Rules::take_belated_go(Time now) noexcept {
+std::uint32_t Rules::take_belated_go(ScoreId score, Time now) noexcept {
   const std::uint32_t cue = std::exchange(just_played_, no_index);
-  if (cue == no_index || show_state_.goes_by_score(script_)) return no_index;
+  if (cue == no_index || (score != no_score && score != script_.cues[cue].score)) return no_index;
   const std::optional<Moment>& fired = show_state_.gates[cue].fired;
   return fired && now - fired->monotonic < reaction_time ? cue : no_index;
 }
@@ -172,10 +172,10 @@ void Rules::fire_cues(const Trigger& trigger, const Conditions& conditions) noex
     const char* reason = try_cue(index, trigger.cause, conditions);
     if (reason == nullptr) {
       sink_.on_event(CueEvent{trigger, index, &cue.name});
-      if (show_state_.is_of_scene(script_, index)) {
-        move_playhead(index);
-        if (trigger.cause != Cause::command) just_played_ = index;
-      }
+      const bool is_of_scene = show_state_.is_of_scene(script_, index);
+      if (is_of_scene) move_playhead(index);
+      const bool is_for_go = cue.score != no_score || (is_of_scene && !show_state_.goes_by_score(script_));
+      if (is_for_go && trigger.cause != Cause::command) just_played_ = index;
       if (cue.go_to != no_scene && !conditions.is_overtaken) turn_ = {cue.go_to, trigger.source, conditions.moment};
     } else if (script_.tells_skips && trigger.cause != Cause::command) {
       sink_.on_event(SkipEvent{trigger, &cue.name, reason, conditions.match});

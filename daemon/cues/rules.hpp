@@ -68,7 +68,7 @@ class Rules {
 
   // The cue that a `go` at this monotonic time was meant for, if the music has just fired it; else no_index. Only
   // the first is.
-  [[nodiscard]] std::uint32_t take_belated_go(Time now) noexcept;
+  [[nodiscard]] std::uint32_t take_belated_go(ScoreId score, Time now) noexcept;
   // `go` is for the caller to turn into `fire`, since only a follower knows the next cue.
   void obey(const Command& command, const Moment& moment) noexcept;
   void change_scene(SceneId scene, const char* cause, std::string_view source, const Moment& moment) noexcept;

@@ -116,8 +116,8 @@ std::optional<Command> Engine::obey(const Command& command, Time now) noexcept {
   for (const auto& track : tracks_) {
     if (track->drained) track->lane.reach(track->feed.clock(now));
   }
-  if (command.verb == Verb::go && command.names_nothing()) {
-    if (const std::uint32_t cue = rules_.take_belated_go(now); cue != no_index)
+  if (command.verb == Verb::go && command.cue == no_index) {
+    if (const std::uint32_t cue = rules_.take_belated_go(command.score, now); cue != no_index)
       return Command{.verb = Verb::go, .cue = cue};
   }
   const std::optional<Command> done = command.verb == Verb::go ? next_cue(command.score) : command;
@@ -177,7 +177,7 @@ std::int64_t Engine::notes_heard(std::size_t input) const noexcept { return trac
 
 void Engine::on_event(const ShowEvent& event) noexcept {
   matched_ = matched_ || std::holds_alternative<MatchEvent>(event) || std::holds_alternative<CueEvent>(event);
-  if (const auto* moved = std::get_if<PositionEvent>(&event)) moved_ = moved->where;
+  if (const auto* moved = std::get_if<PositionEvent>(&event)) moved_ = *moved;
   if (const auto* turn = std::get_if<SceneEvent>(&event); turn != nullptr && first_turn_ == nullptr)
     first_turn_ = turn->scene;
   ShowEvent dated = event;
@@ -196,9 +196,6 @@ Time Engine::decide(Track& track, Time now) noexcept {
   if (track.finished) return never;
   // A queued note may be the very one that a pending decision awaits, so time stands still until all are heard.
   if (track.drained) track.lane.advance(track.feed.clock(now));
-  // A note that an instrument held back may have moved a score on.
-  if (const auto moved = track.instrument != Instrument::keys ? std::exchange(moved_, std::nullopt) : std::nullopt)
-    clocks_.hear(*moved, track.feed, now);
   const bool pieces_are_done = tend_pieces(track, now);
   notice_changes(&track);
   const std::uint64_t overloads = track.lane.overloads();
@@ -233,7 +230,6 @@ void Engine::hear(Track& track, MidiMessage message) noexcept {
   message.time = track.lane.hear(message);
   if (const auto note = message.note(); note && !note->is_release())
     sink_.on_answered(track.feed.monotonic(stamp), matched_);
-  if (const auto moved = std::exchange(moved_, std::nullopt)) clocks_.hear(*moved, track.feed, track.now);
   if (message.is_control() && !message.is_from_stranger) sink_.on_control({&track.name, message});
   if (script_->is_recorded) sink_.on_trace({&track.name, message});
   notice_changes(&track);
@@ -319,6 +315,10 @@ void Engine::trace_gates(const Track* cause, bool by_command) noexcept {
 }
 
 void Engine::notice_changes(const Track* cause) noexcept {
+  if (moved_ && cause != nullptr && moved_->source == &cause->name) {
+    clocks_.hear(moved_->where, cause->feed, cause->now);
+    moved_.reset();
+  }
   notice_scene(cause);
   if (traced_revision_ != rules_.revision()) trace_gates(cause, cause == nullptr);
 }

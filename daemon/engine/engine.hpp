@@ -124,7 +124,7 @@ class Engine final : EventSink {
   EngineSink& sink_;
   Rules rules_;
   ScoreClocks clocks_{rules_, sink_};
-  std::optional<scores::Position> moved_;  // by the note being heard; its cues go before the clocks
+  std::optional<PositionEvent> moved_;  // by the note being heard; its cues go before the clocks
   std::vector<std::unique_ptr<Track>> tracks_;
   SceneId scene_ = 0;
   const std::string* first_turn_ = nullptr;         // the first scene that it has gone to since notice_scene()

@@ -107,6 +107,16 @@ TEST_CASE("A cue fired by hand does not fire again when the music arrives, but d
   CHECK(play_bars(show, {1, 2, 3}) == "!three ");
 }
 
+TEST_CASE("A go that comes a moment after the music has fired a cue was meant for that cue") {
+  EngineFixture show(waltz_show);
+  const std::string go = GENERATE("go", "go waltz");
+  play_bars(show, {1, 2, 3, 4, 1, 2, 3, 4});
+  CHECK(show.send(MidiMessage::of({{}, Pitch(43), 80})) == "!B ");
+  show.rest(200ms);
+  CHECK(show.order(go).empty());
+  CHECK(show.order(go) == "!end ");
+}
+
 TEST_CASE("Firing a cue that the music has passed does not cost its next pass") {
   EngineFixture show(waltz_show);
   play_bars(show, {1, 2, 3});
@@ -149,6 +159,7 @@ TEST_CASE("After locate, a cue fires on the very first note, and those before it
   EngineFixture show(waltz_show);
   CHECK(show.order("locate 24 waltz").empty());
   CHECK(show.send(MidiMessage::of({{}, Pitch(43), 80})) == "!B ");
+  show.rest(1s);
   CHECK(show.order("go") == "!end ");
 }
 
