@@ -66,14 +66,13 @@ void LiveShow::take(const Notice& notice) {
   if (const auto* remark = std::get_if<Remark>(&notice)) return publisher_.publish(*remark);
   if (const auto* output = std::get_if<OutputChange>(&notice)) return publisher_.publish(*output);
   if (const auto* late = std::get_if<LateAnswer>(&notice)) return publisher_.publish(*late);
-  thru_.hear(std::get<InputChange>(notice));
   if (reloader_.is_busy()) return held_changes_.push_back(std::get<InputChange>(notice));
   publish(std::get<InputChange>(notice));
 }
 
 void LiveShow::publish(InputChange change) {
   change.source = std::string(instance_->input_name(change.source));
-  publisher_.publish(change);
+  if (!change.is_for_status) publisher_.publish(change);
   stats_.inputs[change.source] = change;
 }
 

@@ -9,32 +9,24 @@ namespace notecue {
 void ThruRoutes::configure(const ShowInstance& instance, const std::vector<std::shared_ptr<Output>>& outputs) {
   Routes old = std::exchange(routes_, {});
   std::map<ThruTap*, ThruTap::Streams> taps;
-  for (const auto& [ends, route] : old) taps.try_emplace(ends.first);
+  for (const auto& [ends, stream] : old) taps.try_emplace(ends.first);
   for (std::size_t index = 0; index < outputs.size(); ++index) {
     const OutputConfig& config = instance.show.outputs[index];
     for (const std::size_t input : config.thru) {
-      const ShowInstance::OpenInput& open = *instance.inputs[input];
-      const Routes::key_type ends{open.input.thru, outputs[index].get()};
+      const Routes::key_type ends{instance.inputs[input]->input.thru, outputs[index].get()};
       routes_.insert(old.extract(ends));
-      Route& route = routes_[ends];
-      if (!route.stream) {
+      std::shared_ptr<MidiStream>& stream = routes_[ends];
+      if (!stream) {
         const std::string why = "what is passed through from " + in_quotes(instance.show.inputs[input].name) +
                                 " was more than the output could carry";
-        route = {open.opened_as,
-                 outputs[index]->open_stream(config.max_age, reports_.counter("thru", config.name, why))};
+        stream = outputs[index]->open_stream(config.max_age, reports_.counter("thru", config.name, why));
       }
-      route.stream->set_max_age(config.max_age);
-      taps[ends.first].push_back(route.stream);
+      stream->set_max_age(config.max_age);
+      taps[ends.first].push_back(stream);
     }
   }
   for (auto& [tap, streams] : taps) tap->connect(std::move(streams));
-  for (const auto& [ends, route] : old) route.stream->close();
-}
-
-void ThruRoutes::hear(const InputChange& change) {
-  for (const auto& [ends, route] : routes_) {
-    if (change.state == InputState::lost && change.source == route.input) route.stream->let_go();
-  }
+  for (const auto& [ends, stream] : old) stream->close();
 }
 
 }  // namespace notecue

@@ -16,15 +16,9 @@ class ThruRoutes {
   // `outputs` are the instance's. A route whose input and output are still open stays as it is, with its held notes.
   // At a reload, the old instance must still exist.
   void configure(const ShowInstance& instance, const std::vector<std::shared_ptr<Output>>& outputs);
-  // Ends the notes of an input that has gone.
-  void hear(const InputChange& change);
 
  private:
-  struct Route {
-    std::string input;  // as it reports
-    std::shared_ptr<MidiStream> stream;
-  };
-  using Routes = std::map<std::pair<ThruTap*, const Output*>, Route>;
+  using Routes = std::map<std::pair<ThruTap*, const Output*>, std::shared_ptr<MidiStream>>;
 
   Reports& reports_;
   Routes routes_;

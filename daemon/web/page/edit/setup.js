@@ -169,6 +169,12 @@ function outputFields(form) {
     ...addressFields(form, targets, "output"),
     scheme === "osc.tcp://" && { key: "framing", label: "Framing", kind: "choice", options: framings },
     scheme === "device:" && baud,
+    scheme === "rtp.listen://" && {
+      key: "peers",
+      label: "Machines that may join",
+      kind: "values",
+      example: "192.168.1.20",
+    },
     protocol === "osc" && { key: "on_connect", label: "QLab passcode", kind: "passcode", more },
     hasLogin && { key: "username", label: "User name", more },
     hasLogin && { key: "password", label: "Password", kind: "secret", more },
