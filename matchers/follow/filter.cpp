@@ -23,8 +23,12 @@ Filter::Filter(const SeedIndex& index, std::span<const Phrase> phrases, const Pa
   for (std::size_t at = 0; at < columns_.size(); ++at) columns_[at] = index.columns[at].data();
 }
 
-void Filter::hear(const Window& window) noexcept {
-  const std::int64_t newest = window.end() - 1;
+void Filter::catch_up(const Window& window) noexcept {
+  const std::int64_t oldest = std::max(window.begin(), window.end() - Voices::most_notes_back);
+  for (std::int64_t index = std::max(oldest, voices_.end()); index < window.end(); ++index) hear(window, index);
+}
+
+void Filter::hear(const Window& window, std::int64_t newest) noexcept {
   const Window::Entry& struck = window.entry(newest);
   Voices::Entry& entry = voices_.hear(newest, struck.note.time, struck.note.pitch.number(), struck.channels);
   for (auto& strikes : entry.strikes) {
@@ -38,7 +42,8 @@ void Filter::hear(const Window& window) noexcept {
   }
 }
 
-std::span<const Sighting> Filter::sightings(std::uint64_t most_steps) noexcept {
+std::span<const Sighting> Filter::sightings(const Window& window, std::uint64_t most_steps) noexcept {
+  catch_up(window);
   sightings_.clear();
   steps_ = 0;
   most_steps_ = most_steps;

@@ -15,15 +15,16 @@ class Filter {
 
   Filter(const SeedIndex& index, std::span<const Phrase> phrases, const Parameters& model);
 
-  // The window has a new note.
-  void hear(const Window& window) noexcept;
   void take_over(const Filter& old) noexcept { voices_ = old.voices_; }
-  // For the newest note of voices(), by phrase. It gives up once it has walked so many steps.
-  std::span<const Sighting> sightings(std::uint64_t most_steps) noexcept;
+  // For the window's newest note, by phrase. It gives up once it has walked so many steps. It need not be asked at
+  // every note.
+  std::span<const Sighting> sightings(const Window& window, std::uint64_t most_steps) noexcept;
   [[nodiscard]] std::uint64_t steps() const noexcept { return steps_; }
   [[nodiscard]] bool gave_up() const noexcept { return gave_up_; }
 
  private:
+  void catch_up(const Window& window) noexcept;
+  void hear(const Window& window, std::int64_t newest) noexcept;
   void follow_links(std::int64_t index, const LineKey& key, int doubt) noexcept;
   [[nodiscard]] LineKey linked(const LineKey& key, std::int64_t from, std::int64_t to) const noexcept;
   void look_up(const LineKey& key, std::int64_t oldest, int doubt) noexcept;

@@ -96,11 +96,9 @@ void Follower::on_note(const Window& window, PlayingSink& sink) noexcept {
       is_overloaded = !has_time(0);
     }
   }
-  const bool has_seeds = !repertoire_.seeds.seeds.empty();
-  if (has_seeds) filter_.hear(window);
-  if (has_seeds && !is_overloaded) {
+  if (!repertoire_.seeds.seeds.empty() && !is_overloaded) {
     // Half of what is left is kept for what the filter finds.
-    const auto sightings = filter_.sightings((repertoire_.most_work - (work() - before)) / 2);
+    const auto sightings = filter_.sightings(window, (repertoire_.most_work - (work() - before)) / 2);
     const auto pattern_of = [&](std::size_t at) { return repertoire_.phrases[sightings[at].phrase].pattern; };
     for (std::size_t at = 0; at < sightings.size() && !is_overloaded; ++at) {
       Armed* armed = arm(pattern_of(at));
