@@ -140,7 +140,7 @@ Company company_before(const Window& window, const Phrase& phrase, const Pairing
   const Window::Entry& entry = window.entry(first.index);
   const Step& step = phrase.steps[first.step];
   const float gap = first.step < phrase.last() ? phrase.steps[first.step + 1].onset - step.onset : 0;
-  const Time breath = std::max(Window::together, Time(static_cast<int>(1.3e6F * std::min(gap, 0.5F))));
+  const Time breath = std::max(Window::together, time_of(1.3F * std::min(gap, 0.5F)));
   constexpr int most_notes = 24;
   Company company;
   Mates mates;

@@ -46,6 +46,11 @@ struct Parameters {
   // at most the second for each nat of surprise in its intervals.
   float forgiven = 0.7F;
   float forgiven_surprise = 0.4F;
+
+  // What it costs to leave out so many notes of a melody.
+  [[nodiscard]] constexpr float missed(int notes) const noexcept {
+    return static_cast<float>(notes) * (missed_note + missed_step);
+  }
 };
 
 }  // namespace notecue::follow

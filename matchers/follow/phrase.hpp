@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "matchers/core/pattern.hpp"
+#include "matchers/follow/seconds.hpp"
 
 namespace notecue::follow {
 
@@ -40,7 +41,6 @@ struct Step {
   bool is_optional = false;
 };
 
-inline float seconds_of(Time time) noexcept { return static_cast<float>(time.count()) * 1e-6F; }
 inline bool has(std::span<const std::int16_t> pitches, int pitch) noexcept {
   return std::find(pitches.begin(), pitches.end(), pitch) != pitches.end();
 }

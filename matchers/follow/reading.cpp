@@ -6,13 +6,11 @@ namespace notecue::follow {
 namespace {
 using namespace std::chrono_literals;
 
-// The hands may be so far apart, and a chord may be rolled so slowly.
-constexpr Time hands_apart = 150ms;
+// A chord may be rolled so slowly.
 constexpr Time slowest_roll = 500ms;
 // How far beyond `tempo_range` a single gap may lie.
 constexpr float gap_leeway = 1.6F;
 
-Time time_of(float seconds) noexcept { return Time(static_cast<std::int64_t>(std::min(seconds, 1e6F) * 1e6F)); }
 std::uint16_t class_bit(int pitch) noexcept { return static_cast<std::uint16_t>(1U << ((pitch + 240) % 12)); }
 
 // A slip and a gap far out of time, both at once, are taken to be another note.

@@ -30,9 +30,7 @@ struct Reading {
 
   // What its spent notes would cost if they were missed. That ranks it among readings, but never against the threshold:
   // a match at a high sensitivity must not cost another playing its own.
-  [[nodiscard]] float cost_of_spent(const Parameters& model) const noexcept {
-    return static_cast<float>(spent) * (model.missed_note + model.missed_step);
-  }
+  [[nodiscard]] float cost_of_spent(const Parameters& model) const noexcept { return model.missed(spent); }
   [[nodiscard]] float worth(const Parameters& model) const noexcept {
     return score.log_ratio(*phrase, model) - cost_of_spent(model);
   }

@@ -44,9 +44,34 @@ bool is_held_over(const Reading& reading) noexcept {
          std::ranges::all_of(chord, [&](int one) { return !is_new(one) || is_awaited(one); });
 }
 
+// Whether what has not come of the closing chord may be the other hand's.
+bool awaits_hand(const Reading& reading) noexcept {
+  if (reading.phrase->is_drums) return false;
+  const Step& chord = reading.phrase->steps.back();
+  int low = chord.top;
+  int high = chord.low;
+  for (const int written : reading.phrase->pitches_of(chord)) {
+    if (reading.open.has(written + reading.latest.transpose)) continue;
+    low = std::min(low, written);
+    high = std::max(high, written);
+  }
+  if (reading.open.meets(PitchSet::range(low + reading.latest.transpose, high + reading.latest.transpose)))
+    return false;
+  constexpr int hand = 12;
+  return reading.awaited > 1 || (high - low <= hand && chord.top - chord.low > hand);
+}
+
 float doubt_of(const Reading& reading, const Score& score, const Parameters& model) noexcept {
   const float time = reading.phrase->has_rhythm ? score.timing : score.cost_of_time(*reading.phrase, model);
   return score.slips + score.voice + time + reading.cost_of_spent(model);
+}
+
+// While the closing chord is still being struck, a reading must not fire ahead of the one that takes the note.
+void watch_closing(Path& path, const Window& window, const Note& note) noexcept {
+  if (path.over == never || path.over < note.time || !path.reading.open.has(note.pitch.number())) return;
+  const Time roll = (note.time - window[path.reading.latest.index].time) * 3 / 2;
+  path.over = std::max(path.over, note.time + std::max(chord_silence, roll));
+  path.until = std::max(path.until, path.over);
 }
 
 }  // namespace
@@ -84,6 +109,8 @@ void Referee::watch(Beam& beam, const Window& window, std::int64_t index) const 
       watch_fresh(path, window[index].time);
     } else if (path.notes_past >= 0) {
       watch_waiting(path, window[index]);
+    } else if (path.reading.latest.step == path.reading.phrase->last()) {
+      watch_closing(path, window, window[index]);
     }
   }
 }
@@ -95,7 +122,8 @@ void Referee::watch_fresh(Path& path, Time now) const noexcept {
     const int heard = phrase.steps.back().size - reading.awaited;
     if (heard < reading.awaited || is_held_over(reading)) return;
     const Time roll = (now - reading.onset) * 3 / (2 * std::max(1, heard - 1));
-    path.over = reading.is_complete() ? now : now + std::max(chord_silence, roll);
+    const Time silence = awaits_hand(reading) ? hands_apart + chord_silence : chord_silence;
+    path.over = reading.is_complete() ? now : now + std::max(silence, roll);
     path.until = std::max(path.until, path.over);
   } else if (reading.next_due() == phrase.last() && reading.score.sensitivity_needed(phrase, tracker_.model()) <= 1) {
     const Time due = reading.onset + (reading.score.pace.known() ? reading.gap_to(phrase.last()) : 0s);
@@ -154,7 +182,7 @@ void Referee::decide(Track& track, const Window& window, Time now, std::int64_t 
       }
     }
     if (best == nullptr) return;
-    if (has_rival(track, *best, now)) {
+    if (has_rival(track, window, *best, now)) {
       best->over = never;
     } else {
       fire(track, window, *best, now, sink);
@@ -185,13 +213,14 @@ bool Referee::doubles(const Window& window, const Path& path, Trail claim) const
   return 2 * together > path.reading.notes;
 }
 
-bool Referee::has_rival(const Track& track, const Path& path, Time now) const noexcept {
+bool Referee::has_rival(const Track& track, const Window& window, const Path& path, Time now) const noexcept {
   const Reading& reading = path.reading;
+  const Parameters& model = tracker_.model();
   const bool closes = reading.latest.step == reading.phrase->last();
   const bool has_company = reading.latest.index - reading.first_index >= reading.notes + reading.notes / 4;
   // One without its closing note gives way to any that is about as good so far, and may yet have that note.
-  const Score score = closes ? reading.final_score(tracker_.model()) : reading.score;
-  const float doubt = doubt_of(reading, score, tracker_.model());
+  const Score score = closes ? reading.final_score(model) : reading.score;
+  const float doubt = doubt_of(reading, score, model);
   const float least_margin = reading.phrase->has_choices ? rival_margin_with_choices : rival_margin;
   if (closes && (lists_all_ || doubt <= least_margin)) return false;
   Footprint notes;
@@ -206,8 +235,15 @@ bool Referee::has_rival(const Track& track, const Path& path, Time now) const no
     const Time end = closes ? std::min(other.overdue(), earliest_close(other)) : other.overdue();
     const bool is_as_whole =
         other.latest.index == reading.latest.index && other.notes >= reading.notes && other.score.slips == 0;
-    const float margin = !closes ? -1 : is_as_whole ? least_margin : rival_margin;
-    if (end <= now || doubt_of(other, other.score, tracker_.model()) + margin >= doubt) continue;
+    // Of two that have both waited in vain the better is the match, though the other be over first.
+    const bool is_over_later = !closes && end <= now && rival.over != never && rival.over > now &&
+                               other.latest.index > reading.latest.index && would_fire(track, window, rival);
+    if (end <= now && !is_over_later) continue;
+    const float margin = is_over_later ? 0 : !closes ? -1 : is_as_whole ? least_margin : rival_margin;
+    // Passing over notes costs little, so one that has sat out more than a note or two of this playing would seem the
+    // cheaper.
+    const int sat_out = other.first_index == reading.first_index ? std::max(0, reading.notes - other.notes - 2) : 0;
+    if (doubt_of(other, other.score, model) + model.missed(sat_out) + margin >= doubt) continue;
     if (3 * tracker_.trails().count_in(rival.trail, notes) > std::min(other.notes, reading.notes)) return true;
   }
   return false;

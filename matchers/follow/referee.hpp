@@ -57,7 +57,7 @@ class Referee {
   [[nodiscard]] bool would_fire(const Track& track, const Window& window, const Path& path) const noexcept;
   [[nodiscard]] bool doubles(const Window& window, const Path& path, Trail claim) const noexcept;
   // Whether a cheaper reading of the same notes says that the playing is not over.
-  [[nodiscard]] bool has_rival(const Track& track, const Path& path, Time now) const noexcept;
+  [[nodiscard]] bool has_rival(const Track& track, const Window& window, const Path& path, Time now) const noexcept;
   void add_notes_of(Trail match, const Window& window, Footprint& notes) const noexcept;
   void fire(Track& track, const Window& window, Path path, Time now, PlayingSink& sink) noexcept;
 

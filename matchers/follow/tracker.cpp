@@ -8,8 +8,9 @@ using namespace std::chrono_literals;
 
 constexpr std::int64_t most_notes_between = 512;
 constexpr Time longest_hesitation = 2200ms;
-// A reading that is so many nats behind another of the same playing is given up.
-constexpr float left_behind = 7;
+// A reading that is so many nats behind another of the same playing is given up; sooner if its next note is overdue.
+constexpr float left_behind = 10;
+constexpr float left_behind_if_overdue = 3;
 // So is one that does not recover from a bad start by this much a note, up to this.
 constexpr float recovery = 1;
 constexpr float least_worth_later = -2;
@@ -18,6 +19,15 @@ constexpr float least_worth_later = -2;
 constexpr float slips_at_first = 8;
 constexpr float slips_for_a_note = 0.9F;
 constexpr int widest_shift = 2;
+// However well a playing has gone, no more steps than this may be missed in a row.
+constexpr int longest_lapse = 5;
+
+// A long melody can make up for a bad patch, so its readings may fall so many nats further before they are given up.
+float credit_of(const Phrase& phrase) noexcept {
+  constexpr float short_melody = 12;
+  constexpr float most = 8;
+  return phrase.has_rhythm && !phrase.has_chords() ? std::clamp(phrase.length - short_melody, 0.0F, most) : 0;
+}
 
 // Whether all that follows would cost the two about the same.
 bool are_alike(const Reading& a, const Reading& b) noexcept {
@@ -81,8 +91,14 @@ void Tracker::hear(Beam& beam, const Window& window, std::int64_t index, const S
   // A playing that goes well leaves its other readings behind.
   const Proposal& best = *std::ranges::min_element(proposals_, is_likelier<Proposal, Proposal>);
   const auto is_left_behind = [&](const auto& other) {
-    return other.worth + left_behind < best.worth && other.reading.latest.step != best.reading.latest.step - 1 &&
-           other.reading.first_index == best.reading.first_index;
+    const Reading& reading = other.reading;
+    const float behind = best.worth - other.worth;
+    if (behind <= left_behind_if_overdue || reading.first_index != best.reading.first_index ||
+        reading.latest.step == best.reading.latest.step - 1)
+      return false;
+    // One that has just missed steps has paid for them, and the others have yet to.
+    if (reading.latest.index == index) return behind > left_behind + model_.missed(reading.skipped_steps);
+    return behind > left_behind || reading.overdue() < note.time;
   };
   std::erase_if(beam, is_left_behind);
   for (const Proposal& proposal : proposals_) {
@@ -109,7 +125,7 @@ void Tracker::merge(Beam& beam, const Path& path) const noexcept {
   keep_likeliest(beam, breadth_.paths, path, [&](const Path& one) {
     const bool is_struck = path.reading.onset - one.reading.onset <= one.reading.phrase->options.spread;
     const float lacking = model_.missed_note * static_cast<float>(one.reading.awaited);
-    return one.worth - one.reading.score.slips + (is_struck ? lacking : -2 * lacking);
+    return one.worth - std::min(one.reading.score.slips, model_.missed(1)) + (is_struck ? lacking : -2 * lacking);
   });
 }
 
@@ -129,6 +145,8 @@ bool Tracker::carry_on(const Path& path) noexcept {
   }
   for (int step = reached + 1, furthest = reach(reading); step <= furthest; ++step) {
     const Step& next = phrase.steps[step];
+    // After a longer lapse, one note is too little to fire on.
+    if (step == phrase.last() && next.steps_due - phrase.steps[reached + 1].steps_due > breadth_.most_skipped) break;
     if (next.size > 1) {
       if (phrase.has(next, pitch_ - key)) propose(reading, path.trail, step, key);
       continue;
@@ -171,13 +189,16 @@ std::optional<Move::Kind> Tracker::propose(const Reading& from, Trail trail, int
   const Score& score = proposal.reading.score;
   if (spent_ != nullptr && spent_->bars(from, index_)) ++proposal.reading.spent;
   proposal.worth = proposal.reading.worth(model_);
+  const float credit = credit_of(phrase);
   // A tempo that the pattern allows is no reason to give up.
   const bool is_hopeless =
-      proposal.worth < std::min(least_worth_later, breadth_.least_worth + recovery * static_cast<float>(from.notes)) &&
+      proposal.worth + credit <
+          std::min(least_worth_later, breadth_.least_worth + recovery * static_cast<float>(from.notes)) &&
       score.cost(phrase, model_) + proposal.reading.cost_of_spent(model_) > -breadth_.least_worth / 2;
   const int behind = std::max<int>(proposal.reading.notes, phrase.steps[step].notes_due + 1);
-  const bool is_unlike = score.slips > most_slips(phrase, model_) + 0.01F ||
-                         score.unlikeness() > slips_at_first + slips_for_a_note * static_cast<float>(behind);
+  const bool is_unlike =
+      score.slips > most_slips(phrase, model_) + 0.01F ||
+      score.unlikeness() > slips_at_first + credit / 2 + slips_for_a_note * static_cast<float>(behind);
   if (is_hopeless || (breadth_.keeps_limits && is_unlike)) return std::nullopt;
   keep_likeliest(proposals_, breadth_.paths, proposal, [](const Proposal& one) { return one.worth; });
   return move->kind;
@@ -189,8 +210,14 @@ bool Tracker::may_slip(const Phrase& phrase) const noexcept {
 
 // The furthest step that the reading's next note may be.
 int Tracker::reach(const Reading& reading) const noexcept {
-  const bool has_pace = reading.score.pace.known() || !breadth_.keeps_limits;
-  const int skipped = !may_slip(*reading.phrase) ? 0 : has_pace ? breadth_.most_skipped : 1;
+  const Score& score = reading.score;
+  const bool has_pace = score.pace.known() || !breadth_.keeps_limits;
+  int skipped = !may_slip(*reading.phrase) ? 0 : has_pace ? breadth_.most_skipped : 1;
+  // Its tempo tells where it comes in again, so it may miss as many steps as it can pay for.
+  if (const float credit = credit_of(*reading.phrase); credit > 0 && score.pace.known()) {
+    const float means = credit + score.evidence + score.rhythm_evidence - score.slips - score.voice - score.timing;
+    skipped = std::max(skipped, std::min(longest_lapse, static_cast<int>(means / model_.missed(1))));
+  }
   if (!reading.phrase->has_choices) return std::min(reading.phrase->last(), reading.latest.step + 1 + skipped);
   int furthest = reading.next_due();
   for (int left = skipped; left > 0; --left) furthest = reading.phrase->steps[furthest].next_due;

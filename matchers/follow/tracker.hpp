@@ -27,7 +27,7 @@ using Beam = std::vector<Path>;
 struct Breadth {
   std::size_t paths = 48;
   float least_worth = -8.5F;
-  int most_skipped = 2;      // steps in a row
+  int most_skipped = 2;      // steps in a row, or more in a long melody
   bool keeps_limits = true;  // false: also readings that no sensitivity would fire
 };
 

@@ -38,10 +38,9 @@ std::uint8_t byte_of(float nats) noexcept { return static_cast<std::uint8_t>(std
 }  // namespace
 
 WalkCosts::WalkCosts(const Parameters& model) noexcept
-    : missed(units_of(share_of_missed * (model.missed_note + model.missed_step))),
+    : missed(units_of(share_of_missed * model.missed(1))),
       missed_note(units_of(model.missed_note)),
       chord_note(units_of(model.chord_note)),
-      run_in(units_of(model.run_in)),
       free_time(units_of(model.free_time)),
       free_timing(units_of(model.free_timing)) {
   for (std::size_t at = 0; at < timing.size(); ++at) {
@@ -86,14 +85,6 @@ bool Walk::run() noexcept {
     now = evidence();
     peak = std::max(peak, now);
     if (cost_ > seed_.forgiven && now < std::max(-hopeless, peak - fallen)) return false;
-  }
-  const Voices::Entry& first = voices_[reached_];
-  if (step_ == 0 && first.link_count > 0 && !seed_.has_chords && reached_ - first.links[0].back >= voices_.begin()) {
-    const Voices::Entry& before = voices_[reached_ - first.links[0].back];
-    constexpr int breath = 6;
-    const int gap = level_of(seconds_of(first.time - before.time));
-    if (std::abs(before.pitch - first.pitch) <= 2 && gap < std::min<int>(level_of(0.5F), rung_->gaps[0]) + breath)
-      pitch_evidence_ -= costs_.run_in;
   }
   return evidence() >= seed_.needed || cost_ <= seed_.forgiven;
 }

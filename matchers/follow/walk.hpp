@@ -23,7 +23,7 @@ struct Sighting {
 struct WalkCosts {
   explicit WalkCosts(const Parameters& model) noexcept;
 
-  int missed, missed_note, chord_note, run_in, free_time, free_timing;
+  int missed, missed_note, chord_note, free_time, free_timing;
   // Of taking each of a step's candidates, at the start of a phrase and later.
   std::array<std::array<int, 6>, 2> tuning{};
   std::array<std::uint8_t, 256> timing{};  // by the error of a gap, in levels

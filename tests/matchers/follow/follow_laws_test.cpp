@@ -162,8 +162,8 @@ TEST_CASE("a match that has its closing note comes on that note") {
       const auto& written = patterns[match.pattern].notes;
       const bool closes_on_chord = written.back().onset == written.end()[-2].onset;
       CAPTURE(round, match);
-      // A chord that lacks a note waits a moment for it.
-      CHECK(match.at - match.notes.back().time <= (closes_on_chord ? 100ms : 0ms));
+      // A chord that lacks a note waits a moment for it, and longer for the other hand.
+      CHECK(match.at - match.notes.back().time <= (closes_on_chord ? 200ms : 0ms));
       ++closed;
     }
   }
