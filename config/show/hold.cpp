@@ -24,10 +24,10 @@ void prepare_for_hold(Pattern& pattern, std::optional<Transpose> transpose) {
   if (is_one_step(pattern)) pattern.options.transpose = transpose.value_or(Transpose::none);
 }
 
-// `./run bench hold` measures it.
+// As with the pedal, since an estimate that is too low does the harm. `./run bench hold` measures it.
 double share_held_for(Time hold) {
-  constexpr double median = 0.35;
-  return 1 / (1 + std::pow(to_seconds(hold) / median, 1.5));
+  constexpr double median = 0.8;
+  return 1 / (1 + std::pow(to_seconds(hold) / median, 1.3));
 }
 
 std::optional<double> chance_an_hour(const Pattern& pattern, Time hold) {

@@ -14,7 +14,7 @@ bool is_one_step(const Pattern& pattern);
 // Fits a pattern as it was read to having a hold. `transpose` is what the pattern itself says, if anything.
 void prepare_for_hold(Pattern& pattern, std::optional<Transpose> transpose);
 
-// Roughly the share of the notes of piano music that sound for so long, by key or by pedal.
+// Roughly the share of the notes of pedalled piano music that sound for so long.
 double share_held_for(Time hold);
 // Roughly how often unrelated piano music fires the pattern; nothing if its model cannot tell.
 std::optional<double> chance_an_hour(const Pattern& pattern, Time hold);

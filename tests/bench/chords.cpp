@@ -48,10 +48,29 @@ void try_styles() {
 
 void count_in(std::span<const Recording> songs) {
   std::vector<Pattern> patterns;
-  for (const char* chords :
-       {"G C",      "F G C",     "Dm G C",         "Dm7 G7 C",         "C G Am F",           "Am F C G",  "C Am F G",
-        "C F G C",  "F G Em Am", "Am G F G",       "C Am Dm G",        "C Em F G",           "Am G F E",  "C Bb F C",
-        "C F Fm C", "C E Am F",  "C:4 G:4 Am:4 F", "F G Em Am Dm G C", "C G Am Em F C Dm G", "C Eb Ab Db"})
+  for (const char* chords : {"G C",
+                             "F G C",
+                             "Dm G C",
+                             "Dm7 G7 C",
+                             "C G Am F",
+                             "Am F C G",
+                             "C Am F G",
+                             "C F G C",
+                             "F G Em Am",
+                             "Am G F G",
+                             "C Am Dm G",
+                             "C Em F G",
+                             "Am G F E",
+                             "C Bb F C",
+                             "C F Fm C",
+                             "C E Am F",
+                             "C:4 G:4 Am:4 F",
+                             "F G Em Am Dm G C",
+                             "C G Am Em F C Dm G",
+                             "C G Am Em F",
+                             "Am F C G Am F C G",
+                             "Am Dm G C F",
+                             "C Eb Ab Db"})
     patterns.push_back(parse_chord_text(chords));
   const auto set = PatternSet::compile(patterns);
   std::vector<int> counts(patterns.size());

@@ -54,7 +54,7 @@ void run() {
   std::vector<Pattern> keys;
   for (int key = 36; key <= 84; key += 4) keys.push_back({std::to_string(key), {{Time{}, Pitch(key)}}, false, {}});
   for (const std::string set : {"fugues", "pop"}) {
-    // Every fourth from the second, of which none set the estimate.
+    // Every fourth from the second. The estimate was set from the row for one key in pop.
     std::vector<Recording> music;
     const auto takes = takes_of(set);
     for (std::size_t index = 1; index < takes.size(); index += 4) {
