@@ -6,13 +6,18 @@
 #include <span>
 #include <utility>
 
+#include "matchers/follow/seconds.hpp"
+
 namespace notecue::harmony {
 namespace {
 using namespace std::chrono_literals;
+using follow::seconds_of;
 
 // The bass is expected this much higher for each second since a low key was struck, and the tune this much lower.
 constexpr float semitones_a_second = 7;
 constexpr int highest_bass = 55;
+// Nobody voices a chord from below this key, and then puts a bass under it.
+constexpr int lowest_voicing = 48;
 constexpr Time longest_down = 10s;
 constexpr Time longest_ring = 2500ms;
 // Fingers overlap by less than this in legato.
@@ -23,7 +28,6 @@ constexpr Time brushed = 150ms;
 constexpr Time absence = 600ms;
 constexpr Time silence = 2s;
 
-float seconds_of(Time time) noexcept { return static_cast<float>(to_seconds(time)); }
 // What a note has said by this age grows ever more slowly, so that the tempo matters little.
 float said_by(Time age) noexcept { return std::sqrt(seconds_of(std::clamp<Time>(age, 0s, longest_ring))); }
 // From 0 at `none` to 1 at `full`.
@@ -215,6 +219,20 @@ void Ear::weigh(Voice& voice, const Voice* below, PitchClasses under, const Surr
   voice.weight = !voice.is_firm ? model.tune : has_chord_under ? model.fourth_note : 1;
 }
 
+Ear::Footing Ear::footing(const Window& window, std::int64_t first, std::int64_t end) const noexcept {
+  constexpr int fourth = 5;
+  int lowest = Pitch::count;
+  int next = Pitch::count;
+  for (std::int64_t index = first; index < end; ++index) {
+    next = std::min(next, window[index].pitch.number());
+    if (next < lowest) std::swap(next, lowest);
+  }
+  if (lowest < lowest_voicing) return Footing::grounded;
+  const bool is_near_bass = lowest <= bass_ + fourth || window[first].time - bass_struck_ > longest_down;
+  if (lowest < highest_bass && next - lowest >= fourth) return is_near_bass ? Footing::grounded : Footing::unsure;
+  return end - first >= 3 && bass_goes_with_chords_ && !is_near_bass ? Footing::awaits_bass : Footing::unsure;
+}
+
 void Ear::remember(const Voice& voice) noexcept {
   const auto voices = std::span(voices_).first(count_);
   auto dropped = std::ranges::find(voices, voice.pitch, &Voice::pitch);
@@ -301,6 +319,15 @@ Stroke Ear::hear(const Window& window, std::int64_t first, std::int64_t end, Tim
     if (voice.is_firm) stroke.firm |= pitch_classes(voice.pitch);
   }
   stroke.struck = under;
+  const PitchClasses neighbours = transposed(pitch_classes(-2, -1, 0, 1, 2), fresh.front().pitch);
+  stroke.is_by_step = std::has_single_bit(under) && std::has_single_bit(struck_) && (struck_ & neighbours) != 0 &&
+                      (stroke.held & ~struck_) == 0;
+  struck_ = under;
+  if (footing(window, first, end) == Footing::grounded) {
+    bass_ = fresh.front().pitch;
+    bass_struck_ = time;
+    bass_goes_with_chords_ = stroke.size >= 3 || time - hand_struck_ <= follow::hands_apart;
+  }
   if (stroke.size >= 3) {
     hand_ = 0;
     for (const Voice& voice : fresh.subspan(fresh.front().is_low_line ? 1 : 0))

@@ -48,6 +48,7 @@ struct Stroke {
   int bass = no_bass;       // a pitch class
   float bassness = 0;       // how surely its lowest note is a new bass note, from 0 to 1
   float accent = 0;         // how much it sounds like a place for a change, likewise
+  bool is_by_step = false;  // a line with nothing under it goes on by step, as a scale does
 
   [[nodiscard]] std::int64_t end() const noexcept { return first + size; }
 };
@@ -61,6 +62,13 @@ class Ear {
   Stroke hear(const Window& window, std::int64_t first, std::int64_t end, Time now, const Parameters& model) noexcept;
   // The most notes that a stroke has had of late; 0 after a silence.
   [[nodiscard]] int fullest_stroke(Time now) const noexcept;
+  // Whether a bass may yet come under the notes from `first` up to `end`, and make them another chord.
+  enum class Footing : std::uint8_t {
+    grounded,  // they have theirs
+    unsure,
+    awaits_bass,  // they are a chord without the bass that those before had
+  };
+  [[nodiscard]] Footing footing(const Window& window, std::int64_t first, std::int64_t end) const noexcept;
 
  private:
   struct Voice {
@@ -95,6 +103,10 @@ class Ear {
   std::size_t count_ = 0;
   PitchClasses hand_ = 0;  // the latest chord, without its bass
   Time hand_struck_{};
+  int bass_ = Pitch::count;  // of the latest stroke that was grounded
+  Time bass_struck_{};
+  bool bass_goes_with_chords_ = false;
+  PitchClasses struck_ = 0;  // by the latest stroke
   Time latest_{};
   bool has_releases_ = false;  // some sources send none
 };

@@ -3,21 +3,39 @@
 #include <algorithm>
 #include <utility>
 
+#include "matchers/follow/seconds.hpp"
+
 namespace notecue::harmony {
 
 void Listener::on_note(const Window& window, PlayingSink& sink) noexcept {
   const std::int64_t index = window.end() - 1;
   const Time now = window.newest().time;
-  if (stroke_ != no_stroke && !joins_stroke(window, stroke_, index)) end_stroke(window, index, now, sink);
+  if (stroke_ != no_stroke && !joins_stroke(window, stroke_, index) && !is_late_bass(window))
+    end_stroke(window, index, now, sink);
   if (stroke_ == no_stroke) stroke_ = index;
   heard_ = window.end();
   deadline_ = now + Stroke::longest_gap;
-  // A further note could make it another chord. But none is likely once the stroke is as full as those before.
+  // A further note could make it another chord. But none is likely once the stroke is as full as those before, and has
+  // its bass.
   if (tracker_.may_close() && window.end() - stroke_ == ear_.fullest_stroke(now)) suppose(window, stroke_, now, sink);
+}
+
+bool Listener::is_late_bass(const Window& window) const noexcept {
+  const std::int64_t index = window.end() - 1;
+  for (std::int64_t other = stroke_; other < index; ++other) {
+    if (window[other].pitch <= window[index].pitch) return false;
+  }
+  return index - stroke_ < Stroke::most_notes && ear_.footing(window, stroke_, index) == Ear::Footing::awaits_bass;
 }
 
 void Listener::on_deadline(const Window& window, PlayingSink& sink) noexcept {
   const Time now = deadline_;
+  const Time latest = window.newest().time;
+  if (stroke_ != no_stroke && now < latest + follow::hands_apart &&
+      ear_.footing(window, stroke_, window.end()) == Ear::Footing::awaits_bass) {
+    deadline_ = latest + follow::hands_apart;
+    return;
+  }
   if (stroke_ != no_stroke) {
     end_stroke(window, window.end(), now, sink);
   } else {
@@ -25,7 +43,6 @@ void Listener::on_deadline(const Window& window, PlayingSink& sink) noexcept {
   }
   // A chord says more as it rings on, so it is looked at a few times more.
   constexpr Time look = Tracker::patience / 3;
-  const Time latest = window.newest().time;
   const Time next = latest + ((now - latest) / look + 1) * look;
   deadline_ = tracker_.is_closing() && next - latest <= Tracker::patience + look ? next : never;
 }
@@ -44,7 +61,9 @@ void Listener::end_stroke(const Window& window, std::int64_t end, Time now, Play
 void Listener::suppose(const Window& window, std::int64_t first, Time now, PlayingSink& sink) noexcept {
   if (window.is_flooded()) return;
   const Stroke stroke = Ear(ear_).hear(window, first, window.end(), now, tree_.model);
-  if (stroke.size > 1 && stroke.bass == Stroke::no_bass) return;
+  if (stroke.size > 1 &&
+      (stroke.bass == Stroke::no_bass || ear_.footing(window, first, window.end()) != Ear::Footing::grounded))
+    return;
   const Par par = Background(background_).hear(stroke, tree_.triads, tree_.model);
   decide(tracker_.suppose(stroke, par), window, window.end(), now, sink);
 }

@@ -37,6 +37,8 @@ class Listener {
     std::int64_t cancelled = 0;
   };
 
+  // Whether the newest note is the bass that the stroke has waited for.
+  [[nodiscard]] bool is_late_bass(const Window& window) const noexcept;
   void end_stroke(const Window& window, std::int64_t end, Time now, PlayingSink& sink) noexcept;
   void suppose(const Window& window, std::int64_t first, Time now, PlayingSink& sink) noexcept;
   void decide(std::span<const Arrival> arrivals, const Window& window, std::int64_t end, Time now,

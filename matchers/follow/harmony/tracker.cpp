@@ -16,6 +16,8 @@ constexpr std::size_t most_alike = 3;
 constexpr std::int64_t longest_opening = 1024;
 // The allowance at a sensitivity of 0, as a share of the usual one.
 constexpr float least_allowance = 0.2F;
+// With less body than the first it is no chord, but a scale.
+constexpr int least_body = 2;
 constexpr int full_body = 4;
 constexpr PitchClasses fifth = pitch_classes(7);
 
@@ -103,7 +105,8 @@ void Tracker::advance(const Stroke& stroke, const Par& par, bool closing_only) n
       reading.heard |= lasted;
       reading.firm |= lasted;
       const float cost = cost_of(reading);
-      if (cost < best_cost && std::popcount<PitchClasses>(reading.heard & node.shape.tones) >= 2)
+      if (cost < best_cost && reading.body >= least_body &&
+          std::popcount<PitchClasses>(reading.heard & node.shape.tones) >= 2)
         std::tie(best, best_cost) = std::pair(reading, cost);
       if (matters(reading.node) && !(node.stands_alone && stroke.after_silence && stroke.size > 0))
         go_on(reading, stroke, par);
@@ -193,7 +196,12 @@ void Tracker::strike(Reading& reading, const Stroke& stroke, float cost, const P
   if (reading.doubt > beam_) return;
   reading.excess += cost;
   measure_lag(reading, par.after_attack);
-  reading.body = stroke.size > 1 || stroke.held != 0 ? full_body : std::min(full_body, reading.body + stroke.size);
+  // One key that is still down may only overlap the next.
+  if (std::popcount(stroke.struck) > 1 || std::popcount(stroke.held) > 1) {
+    reading.body = full_body;
+  } else if (stroke.size > 0 && (reading.body == 0 || !stroke.is_by_step)) {
+    reading.body = std::min(full_body, reading.body + 1);
+  }
   reading.heard |= transposed(stroke.struck, -root_of(reading));
   reading.firm |= transposed(stroke.firm, -root_of(reading));
   if (offered_.size() < offered_.capacity()) return offered_.push_back(reading);
@@ -247,7 +255,7 @@ bool Tracker::is_clear(Reading& reading, const Stroke& stroke) const noexcept {
   const bool lacks_only_fifth = (shape.needed & ~fifth & ~struck_firm) == 0 && (struck_firm & ~shape.tones) == 0;
   if (stroke.bass == root && stroke.size >= 3 && (lacks_only_fifth || (shape.needed & ~struck) == 0))
     reading.was_outlined = true;
-  if (reading.lag > model_.clear_within || (shape.needed & ~heard & ~fifth) != 0 ||
+  if (reading.body < least_body || reading.lag > model_.clear_within || (shape.needed & ~heard & ~fifth) != 0 ||
       std::popcount<PitchClasses>(heard & shape.tones) < 2) {
     reading.nearly_clear = never;
     return false;

@@ -26,7 +26,7 @@ struct Reading {
   float excess = 0;        // what that chord has paid beyond other music since it began; a seventh chord may pay less
   PitchClasses heard = 0;  // in the present chord, from its root
   PitchClasses firm = 0;
-  int body = 0;               // how many notes it has had, up to a few; a stroke of several counts as all of those
+  int body = 0;               // its notes that did not come by step, up to a few; several at once count as all of those
   bool was_outlined = false;  // one stroke has had its root in the bass, and enough of the rest
   Time nearly_clear = never;  // since when all that the chord lacks is its fifth, or that its notes be firm
   std::int64_t first = 0;     // the index of its first note

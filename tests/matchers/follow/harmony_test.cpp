@@ -149,6 +149,50 @@ TEST_CASE("harmony: a loop fires once a round, and each match ends with its clos
   }
 }
 
+TEST_CASE("harmony: a bass that comes late still tells Dm7 from F", "[harmony]") {
+  const auto fires = [](const std::vector<int>& hand, int bass, Time late) {
+    auto notes = in_blocks(std::span(axis).first(3));
+    for (const int pitch : hand) notes.push_back({7s, Pitch(pitch)});
+    notes.push_back({7s + late, Pitch(bass)});
+    return scan({progression(axis)}, notes).size();
+  };
+  for (const std::vector<int>& hand : {std::vector{53, 57, 60, 65}, std::vector{65, 69, 72}}) {
+    for (const Time late : {0ms, 15ms, 60ms, 140ms}) {
+      CAPTURE(hand, late.count());
+      CHECK(fires(hand, 38, late) == 0);
+      CHECK(fires(hand, 41, late) == 1);
+    }
+  }
+}
+
+TEST_CASE("harmony: a scale is no chord, and a broken chord is one", "[harmony]") {
+  const auto fires = [](const std::vector<int>& line, int from, Time gap) {
+    std::vector<Note> notes;
+    for (int at = 0; at < std::ssize(line); ++at) {
+      notes.push_back({1s + gap * at, Pitch(from + line[at])});
+      notes.push_back({1s + gap * at + gap * 11 / 10, Pitch(from + line[at]), 0});
+    }
+    return !scan({progression({major(0)}), progression({minor(9)})}, together(notes, {})).empty();
+  };
+  for (const int from : {36, 48, 60, 72}) {
+    for (const Time gap : {90ms, 400ms, 800ms}) {
+      CAPTURE(from, gap.count());
+      CHECK_FALSE(fires({0, 2, 4, 5, 7, 9, 11, 12, 11, 9, 7, 5, 4, 2, 0}, from, gap));
+      CHECK(fires({0, 4, 7, 12}, from, gap));
+    }
+  }
+}
+
+TEST_CASE("harmony: a famous progression and a loop are rated likelier than their chords suggest", "[harmony]") {
+  const auto chance = [](std::vector<ChordSymbol> chords) {
+    return default_model().chance_triggers_an_hour(progression(std::move(chords)));
+  };
+  const ChordSymbol c = major(0), dm = minor(2), em = minor(4), f = major(5), g = major(7), am = minor(9);
+  CHECK(chance({c, g, am, em, f, c, dm, g}) > 1);
+  CHECK(chance({c, g, am, g, f, c, dm, g}) < 0.2);
+  CHECK(chance({am, f, c, g, am, f, c, g}) > 0.1);
+}
+
 TEST_CASE("harmony: progress counts chords, and cancel ends a playing", "[harmony]") {
   const bool cancels = GENERATE(false, true);
   Stream stream(PatternSet::compile({progression(axis)}));
