@@ -13,6 +13,13 @@ struct FuzzedParser {
   std::vector<std::string> samples;  // good input, for a fuzzer to start from
 };
 
+std::vector<FuzzedParser> packet_parsers();
+std::vector<FuzzedParser> music_parsers();
+std::vector<FuzzedParser> show_parsers();
+std::vector<FuzzedParser> command_parsers();
+std::vector<FuzzedParser> stored_file_parsers();
+
+// All of those.
 std::span<const FuzzedParser> fuzzed_parsers();
 
 }  // namespace notecue::test

@@ -9,6 +9,8 @@
 #include "daemon/learn/notation.hpp"
 #include "daemon/outputs/renderer.hpp"
 #include "daemon/rehearse/near_misses.hpp"
+#include "tests/fuzz/checks.hpp"
+#include "tests/support/midi_bytes.hpp"
 
 namespace notecue::test {
 namespace {
@@ -18,9 +20,10 @@ constexpr const char* theme = "C4:1 E4:1/2 G4:1/2 C5:1 A4:1/2 F#4:1/2 D4:1 G4";
 // One source's way from notes to the bytes that are sent and printed.
 class Performance final : EventSink {
  public:
-  Performance(const Show& show, const Script& script)
-      : show_(show), rules_(script, *this), lane_(rules_, source_, {}, this) {}
+  Performance(const Show& show, const Script& script, const InputConfig& input = {})
+      : show_(show), rules_(script, *this), lane_(rules_, source_, input, this) {}
 
+  void hear(const MidiMessage& message) { lane_.hear(message); }
   void hear(const Note& note) {
     lane_.hear(MidiMessage::of(note));
     lane_.progress(note.pitch.number() % show_.patterns.size(), note.time);
@@ -45,13 +48,15 @@ class Performance final : EventSink {
   Renderer renderer_;
 };
 
-// Gaps go from nothing to a minute, and are finest where music has them.
+// From nothing to a minute, and finest where music has them.
+Time gap_of(std::uint8_t byte) { return Time(4 * byte * byte * byte); }
+
 std::vector<Note> notes_of(std::string_view bytes) {
   constexpr std::size_t most = 150;
   std::vector<Note> notes;
   for (Time time{}; bytes.size() >= 3 && notes.size() < most; bytes.remove_prefix(3)) {
     const auto byte = [&](std::size_t at) { return static_cast<std::uint8_t>(bytes[at]); };
-    time += Time(4 * byte(0) * byte(0) * byte(0));
+    time += gap_of(byte(0));
     notes.push_back({time, Pitch(byte(1) & 0x7F), static_cast<std::uint8_t>(byte(1) < 0x80 ? byte(2) / 2 | 1 : 0),
                      static_cast<std::uint8_t>(byte(2) % 2 + 1)});
   }
@@ -69,6 +74,16 @@ Show show_with_every_model() {
   }
   text += fmt::format("[[pattern]]\nname = 'long'\nnotes = '{}:1 r:? [C4 E4 G4]:1 B4:1 C5'\ngroup = 'g'\n", theme);
   return show_of_text("show.toml", text + "[[pattern]]\nname = 'chord'\nnotes = '[C4 E4 G4]'\n");
+}
+
+Show show_of_band() {
+  std::string text = sample_show;
+  for (const char* instrument : {"guitar", "wind", "drums"})
+    text += fmt::format("[[input]]\nname = '{0}'\nfrom = 'virtual:{0}'\ninstrument = '{0}'\n", instrument);
+  return show_of_text(fuzzed_show(),
+                      text +
+                          "[[pattern]]\nname = 'fill'\nnotes = 'snare:1/4 tom:1/4 [kick crash]'\n"
+                          "[[cue]]\ncontroller = 80\ngoto = 'next'\n[[cue]]\nprogram = 5\ngoto = 'one'\n");
 }
 
 }  // namespace
@@ -118,6 +133,30 @@ void learn_from(std::string_view bytes) {
   if (playings.empty()) return;
   const Consensus consensus = consensus_of(playings);
   parse_note_text(notation_of(consensus.strokes, bytes.size() % 2 == 0).notes);
+}
+
+std::string sample_band() {
+  return from_hex(
+      "00 B0 65 00 00 B0 64 00 00 B0 06 0C 00 90 3C 64 30 91 40 50 10 E1 00 50 20 81 40 00 08 92 43 14 30 90 48 64"
+      "00 B0 40 7F 30 99 26 64 10 99 26 30 20 99 30 64 20 99 24 64 00 99 31 64 40 B0 50 7F 40 C0 05 00 40 D0 30 00");
+}
+
+void play_in_band(std::string_view bytes) {
+  constexpr std::size_t size = 4, most = 200;
+  static const Show show = show_of_band();
+  static const Script script(show);
+  for (const InputConfig& input : script.inputs) {
+    Performance performance(show, script, input);
+    Time time{};
+    for (auto rest = bytes_of(bytes.substr(0, most * size)); rest.size() >= size; rest = rest.subspan(size)) {
+      MidiMessage message{time += gap_of(rest[0]), rest[1], rest[2], rest[3]};
+      message.status |= 0x80;
+      message.first &= 0x7F;
+      message.second &= message.has_one_data_byte() ? 0 : 0x7F;
+      if (message.kind() != 0xF0) performance.hear(message);
+    }
+    performance.finish();
+  }
 }
 
 }  // namespace notecue::test

@@ -17,4 +17,9 @@ void perform(std::string_view bytes);
 // As playings to learn from, which a long silence separates.
 void learn_from(std::string_view bytes);
 
+// Four bytes a message: the time since the last, and any channel message. They come from a keyboard, a guitar, a wind
+// controller and a kit in turn, to a show with chords, a hold, a score and plain triggers.
+std::string sample_band();
+void play_in_band(std::string_view bytes);
+
 }  // namespace notecue::test
