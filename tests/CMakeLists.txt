@@ -90,7 +90,7 @@ add_dependencies(e2e_tests notecue)
 
 file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)
 add_executable(bench ${sources})
-target_link_libraries(bench PRIVATE test_support notecue_daemon hwy::hwy)
+target_link_libraries(bench PRIVATE test_support fitting notecue_daemon hwy::hwy)
 # The peers. Without them the tests still configure, and only the benchmarks fail to build. Hyperscan is x86-64's alone.
 pkg_check_modules(peers QUIET IMPORTED_TARGET edlib-1 parasail-1)
 pkg_check_modules(hyperscan QUIET IMPORTED_TARGET libhs)

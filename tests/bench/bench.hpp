@@ -15,7 +15,7 @@ namespace notecue::bench {
 
 // Define one at namespace scope to add a benchmark to `./run bench`.
 struct Registration {
-  enum When { always, by_name };  // by_name: left out unless asked for, to keep the whole under ten minutes
+  enum When { always, by_name };  // by_name: left out unless asked for, to keep the whole under twenty minutes
   Registration(std::string_view name, std::string_view title, void (*run)(), When when = always);
 };
 

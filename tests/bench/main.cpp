@@ -1,14 +1,15 @@
 #include <fmt/core.h>
 
-#include <chrono>
 #include <ctime>
 #include <map>
 #include <string>
 
 #include "tests/bench/bench.hpp"
+#include "tests/bench/live_rig.hpp"
 #include "tests/bench/plot.hpp"
 #include "tests/bench/summary.hpp"
 #include "tests/support/paths.hpp"
+#include "tests/support/skip.hpp"
 
 namespace notecue::bench {
 namespace {
@@ -22,6 +23,24 @@ struct Benchmark {
 std::map<std::string_view, Benchmark>& registry() {
   static std::map<std::string_view, Benchmark> benchmarks;
   return benchmarks;
+}
+
+// Gives its row in the table of times. A failure is a missed target, and the others still run.
+std::string run_one(std::string_view name, bool& has_failed) {
+  fmt::print("\n## {}: {}\n\n", name, registry()[name].title);
+  std::string result = "done";
+  const double seconds = wall_seconds([&] {
+    try {
+      registry()[name].run();
+    } catch (const std::exception& error) {
+      fmt::print("\nFAILED: {}\n", error.what());
+      add_row({fmt::format("`{}`", name), "failed", "", "", "runs to its end", Verdict::missed});
+      result = "**failed**";
+      has_failed = true;
+    }
+  });
+  fmt::print("\n({} took {:.0f} s)\n", name, seconds);
+  return fmt::format("| `{}` | {:.0f} | {} |\n", name, seconds, result);
 }
 
 int run(const std::vector<std::string_view>& names) {
@@ -41,18 +60,21 @@ int run(const std::vector<std::string_view>& names) {
     fmt::print(stderr, "There is no benchmark \"{}\". Choose from:{}\n", name, listed);
     return 2;
   }
-  for (const std::string_view name : names.empty() ? usual : names) {
-    fmt::print("\n## {}: {}\n\n", name, registry()[name].title);
-    const auto start = std::chrono::steady_clock::now();
-    registry()[name].run();
-    fmt::print("\n({} took {:.0f} s)\n", name,
-               std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-  }
+  std::string times;
+  bool has_failed = false;
+  const double seconds = wall_seconds([&] {
+    for (const std::string_view name : names.empty() ? usual : names) times += run_one(name, has_failed);
+  });
+  fmt::print("\n## Times\n\n| Part | Seconds | Result |\n|---|---|---|\n{}| All | {:.0f} | |\n", times, seconds);
   if (names.empty() && !left_out.empty()) fmt::print("\nThese run only when named:{}\n", left_out);
   const auto plot = test::program().parent_path() / "cost.svg";
-  if (write_cost_plot(plot)) fmt::print("\nThe plot of cost against pattern count is {}\n", plot.string());
+  if (write_cost_plot(plot))
+    fmt::print(
+        "\nThe plot of cost against pattern count is {}. docs/cost.svg is a copy, after `edit` and `follow-scale`.\n",
+        plot.string());
+  if (test::has_skipped) fmt::print("\nEvaluation material is missing, so some targets are not measured.\n");
   print_summary();
-  return 0;
+  return has_failed ? 1 : 0;
 }
 
 }  // namespace
