@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "config/formats/phrase.hpp"
 #include "config/formats/pitch_name.hpp"
 #include "config/scores/score_file.hpp"
 #include "config/show/read_triggers.hpp"
