@@ -7,6 +7,7 @@
 #include "config/show/load_show.hpp"
 #include "daemon/engine/lane.hpp"
 #include "tests/bench/bench.hpp"
+#include "tests/bench/summary.hpp"
 #include "tests/support/band.hpp"
 
 namespace notecue::bench::instruments_bench {
@@ -97,6 +98,9 @@ void measure(const Setting& setting, unsigned seed) {
              setting.style, with.share(with.delays.size()), without.share(without.delays.size()), with.share(at_once),
              with.share(with.untimely), without.share(without.untimely), with.share_of_others(),
              without.share_of_others());
+  const double fired = with.share(with.delays.size());
+  add_row({fmt::format("{}, {}: simulated playings that fire", setting.instrument, setting.style),
+           fmt::format("{:.1f}%", fired), "", "", "98%", met_if(fired >= 98)});
 }
 
 void measure_grooves() {
