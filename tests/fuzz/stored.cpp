@@ -6,9 +6,11 @@
 
 #include "config/library/library_file.hpp"
 #include "config/show/load_show.hpp"
+#include "daemon/engine/gate_marker.hpp"
 #include "daemon/live/history.hpp"
 #include "daemon/live/show_copy.hpp"
 #include "daemon/pieces/log_entry.hpp"
+#include "daemon/rtp/peer_file.hpp"
 #include "daemon/sends/release_file.hpp"
 #include "daemon/state/saved_state.hpp"
 #include "daemon/system/own_files.hpp"
@@ -55,6 +57,16 @@ void read_saved_log(std::string_view text) {
 }
 
 void read_show_copy(std::string_view bytes) { ShowCopy::of_bytes(bytes); }
+
+void read_gate_marker(std::string_view text) {
+  if (const auto marker = GateMarker::of_text(text))
+    require(GateMarker::of_text(marker->text()).has_value(), "a marker does not read back");
+}
+
+void read_rtp_peers(std::string_view text) {
+  fuzz_folder().write("state.peers-127.0.0.1-5004", text);
+  const rtp::PeerFile file(fuzz_folder().path() / "state", {"127.0.0.1", 5004});
+}
 
 std::vector<Note> sample_tune(int step) {
   std::vector<Note> notes;
@@ -117,6 +129,8 @@ std::vector<FuzzedParser> stored_file_parsers() {
       {"releases", read_saved_releases, {sample_releases()}},
       {"log", read_saved_log, {sample_log()}},
       {"show-copy", read_show_copy, {"notecue show copy 1\n2\nab\n1\nf\n0\n\n3\nabc\nend\n"}},
+      {"gate-marker", read_gate_marker, {"gate 1 2 -300 cue a"}},
+      {"rtp-peers", read_rtp_peers, {"127.0.0.1 5004\n::1 5006\n"}},
       {"library", read_library, {sample_library()}},
   };
 }
