@@ -12,6 +12,7 @@
 #include <csignal>
 #include <system_error>
 
+#include "config/files/descriptor.hpp"
 #include "config/files/read_file.hpp"
 #include "config/input_error.hpp"
 
@@ -28,24 +29,17 @@ class MemoryFile {
  public:
   explicit MemoryFile(std::string_view bytes = {}) {
     // Above the three that it is copied to, also if we were started without them.
-    const int made = ::memfd_create("abc", MFD_CLOEXEC);
-    number_ = made < 0 ? made : ::fcntl(made, F_DUPFD_CLOEXEC, 3);
-    if (made >= 0) ::close(made);
-    if (number_ >= 0 && (bytes.empty() || ::pwrite(number_, bytes.data(), bytes.size(), 0) == std::ssize(bytes)))
-      return;
-    const int error = errno;
-    if (number_ >= 0) ::close(number_);
-    throw std::system_error(error, std::generic_category(), "cannot hold a tune for abc2midi");
+    const Descriptor made(::memfd_create("abc", MFD_CLOEXEC));
+    if (made) file_ = Descriptor(::fcntl(made.get(), F_DUPFD_CLOEXEC, 3));
+    if (!file_ || (!bytes.empty() && ::pwrite(number(), bytes.data(), bytes.size(), 0) != std::ssize(bytes)))
+      throw std::system_error(errno, std::generic_category(), "cannot hold a tune for abc2midi");
   }
-  MemoryFile(const MemoryFile&) = delete;
-  MemoryFile& operator=(const MemoryFile&) = delete;
-  ~MemoryFile() { ::close(number_); }
 
-  [[nodiscard]] int number() const { return number_; }
-  [[nodiscard]] std::string bytes() const { return read_file("/proc/self/fd/" + std::to_string(number_)); }
+  [[nodiscard]] int number() const { return file_.get(); }
+  [[nodiscard]] std::string bytes() const { return read_file("/proc/self/fd/" + std::to_string(number())); }
 
  private:
-  int number_ = -1;
+  Descriptor file_;
 };
 
 // Returns an error number. The MIDI file is the child's descriptor 3.

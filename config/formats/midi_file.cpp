@@ -249,14 +249,18 @@ class Reader {
     return take(*status == 0xF2 ? 2 : *status == 0xF1 || *status == 0xF3 ? 1 : 0).has_value();
   }
 
+  void add_aside(std::uint8_t status, std::uint8_t first, std::uint8_t second) {
+    file_.head.asides.push_back({Time(tick_), file_.notes.size(), status, first, second});
+    messages_.push_back({tick_, no_note, status, first, second});
+  }
+
   bool read_exclusive() {
     const auto data = take_block();
     if (!data) return false;
     // An escaped event has its own F0.
     const std::string_view body = data->substr(data->starts_with('\xF0') ? 1 : 0);
     if (const auto setup = DrumSetup::of({reinterpret_cast<const std::uint8_t*>(body.data()), body.size()})) {
-      file_.head.asides.push_back({Time(tick_), file_.notes.size(), DrumSetup::status, setup->kind, setup->part});
-      messages_.push_back({tick_, no_note, DrumSetup::status, setup->kind, setup->part});
+      add_aside(DrumSetup::status, setup->kind, setup->part);
     }
     return true;
   }
@@ -269,11 +273,7 @@ class Reader {
     const auto byte = [&](std::size_t at) {
       return static_cast<std::uint8_t>(big_endian(data->substr(at, 1)) & 0x7FU);
     };
-    if (kind > 0xA) {
-      messages_.push_back({tick_, no_note, static_cast<std::uint8_t>(status), byte(0), byte(1)});
-      file_.head.asides.push_back(
-          {Time(tick_), file_.notes.size(), static_cast<std::uint8_t>(status), byte(0), byte(1)});
-    }
+    if (kind > 0xA) add_aside(static_cast<std::uint8_t>(status), byte(0), byte(1));
     if (kind != 0x8 && kind != 0x9) return true;
     const std::uint32_t key = big_endian(data->substr(0, 1));
     const std::uint32_t velocity = kind == 0x8 ? 0 : big_endian(data->substr(1));

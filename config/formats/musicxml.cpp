@@ -83,6 +83,10 @@ std::size_t bars_in(XmlNode measure, XmlNode contents) {
   return is_short && !has_notes(contents) ? count : 1;
 }
 
+std::uint8_t voice_or_staff(XmlNode number, std::uint8_t usual) {
+  return static_cast<std::uint8_t>(whole_number(content_of(number), usual, 1, 255));
+}
+
 class ScoreReader {
  public:
   ScoreReader(std::string_view text, const std::string& file_name, const Warn& warn)
@@ -264,8 +268,8 @@ class ScoreReader {
   void read_grace_note(XmlNode node) try {
     PrintedNote note;
     note.start = now_;
-    note.voice = static_cast<std::uint8_t>(whole_number(content_of(node.child("voice")), chord_.voice, 1, 255));
-    note.staff = static_cast<std::uint8_t>(whole_number(content_of(node.child("staff")), chord_.staff, 1, 255));
+    note.voice = voice_or_staff(node.child("voice"), chord_.voice);
+    note.staff = voice_or_staff(node.child("staff"), chord_.staff);
     if (!part_->read_note(node, note)) return;
     note.decoration = Decoration::grace;
     score_.bars[at_].graces.push_back(note);
@@ -284,10 +288,8 @@ class ScoreReader {
       now_ = chord_.end;
     }
     note.start = chord_.start;
-    note.voice = chord_.voice =
-        static_cast<std::uint8_t>(whole_number(content_of(node.child("voice")), chord_.voice, 1, 255));
-    note.staff = chord_.staff =
-        static_cast<std::uint8_t>(whole_number(content_of(node.child("staff")), chord_.staff, 1, 255));
+    note.voice = chord_.voice = voice_or_staff(node.child("voice"), chord_.voice);
+    note.staff = chord_.staff = voice_or_staff(node.child("staff"), chord_.staff);
     note.is_hidden = attribute_of(node, "print-object") == "no";
     // MuseScore marked only the first note of a small chord.
     note.is_cue = node.child("cue") || (chord_.is_cue && dialect_.cues == CueMeaning::small);
