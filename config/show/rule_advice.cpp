@@ -86,6 +86,22 @@ std::optional<std::string> fault_of_trigger(const Show& show, const CueConfig& c
   return fmt::format("waits for {}, which none of its inputs hears. Widen an input's channels or range", trigger.label);
 }
 
+// A program change is also how a player changes sound, so among several players it must be said whose count.
+void advise_on_programs(const Show& show, std::vector<Advice>& advice) {
+  if (std::ranges::none_of(show.scenes, [](const SceneConfig& scene) { return scene.program.has_value(); })) return;
+  std::size_t choosers = 0;
+  std::string unsaid;
+  for (const InputConfig& input : show.inputs) {
+    if (input.switches.channels != ChannelSet{0}) ++choosers;
+    if (!input.switches.channels) unsaid += (unsaid.empty() ? "" : " or ") + in_quotes(input.name);
+  }
+  if (choosers < 2 || unsaid.empty()) return;
+  advice.push_back(
+      {"", fmt::format("a program change on input {} chooses a scene, even if the player only changes sound. "
+                       "Give each input scene_channels = false, or the channels that may choose.",
+                       unsaid)});
+}
+
 }  // namespace
 
 void advise_on_rules(const Show& show, const Arming& arming, std::vector<Advice>& advice) {
@@ -115,6 +131,7 @@ void advise_on_rules(const Show& show, const Arming& arming, std::vector<Advice>
                                       "can fire it. Add one to that scene's patterns.",
                                       in_quotes(cue.name))});
   }
+  advise_on_programs(show, advice);
   const bool has_switches =
       std::ranges::any_of(show.scenes, [](const SceneConfig& scene) { return scene.program || scene.pedal; });
   for (const InputConfig& input : show.inputs) {

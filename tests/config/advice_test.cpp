@@ -16,7 +16,14 @@ TEST_CASE("advice on shows that will misfire, and none on their sound neighbours
   const std::string theme = "C4 G4 F4 Eb4 Bb4 D4 A4 C5";
   const std::string slow = "C4:2 D4:2 E4:2 Bb4";
   const auto rare = [](const std::string& options) { return pattern("C4 D4 E4 Bb4", options); };
+  const std::string song = rare("") + "[[scene]]\nname = 'one'\npatterns = ['p']\nprogram = 0\n";
+  const auto guitar = [](const std::string& more) { return input("midi:b", "name = 'guitar'\n" + more); };
   const std::vector<Row> rows{
+      {keys + song, ""},
+      {keys + guitar("") + song, R"(input "a" or "guitar" chooses a scene)"},
+      {keys + guitar("scene_channels = 16") + song, R"(input "a" chooses a scene)"},
+      {keys + guitar("scene_channels = false") + song, ""},
+      {input("midi:a", "scene_channels = 1") + guitar("scene_channels = 16") + song, ""},
       {keys + pattern("C4 D4 E4 F4"), "so common a figure"},
       {keys + pattern("C4 D4 E4 F4", "transpose = false"), ""},
       {keys + rare(""), ""},
