@@ -130,6 +130,18 @@ std::vector<Value> send_tables(const Value& list) {
   return list.items();
 }
 
+std::size_t output_of(const Value& send, std::span<const OutputConfig> outputs) {
+  if (const auto name = send.find("output")) return index_named(*name, outputs, "output");
+  if (outputs.size() == 1) return 0;
+  if (outputs.empty()) send.fail("this send has nowhere to go", "Add an [[output]]");
+  constexpr std::size_t most_named = 8;
+  std::string names;
+  for (const OutputConfig& output : outputs.first(std::min(outputs.size(), most_named)))
+    names += (names.empty() ? "" : " or ") + in_quotes(output.name);
+  send.fail(fmt::format("this send has no \"output\", and the show has {}", count_of(outputs.size(), "output")),
+            fmt::format("Add output = {}{}", names, outputs.size() > most_named ? " or another" : ""));
+}
+
 }  // namespace
 
 std::vector<SendConfig> read_cue_sends(const Value& cue, std::span<const OutputConfig> outputs) {
@@ -138,9 +150,7 @@ std::vector<SendConfig> read_cue_sends(const Value& cue, std::span<const OutputC
   if (!list) return {};
   SendList sends;
   for (const Value& table : send_tables(*list)) {
-    const bool implied = outputs.size() == 1 && !table.find("output");
-    const std::size_t index =
-        implied ? 0 : index_named(table.require("output", "\"NAME OF AN OUTPUT\""), outputs, "output");
+    const std::size_t index = output_of(table, outputs);
     sends.read(table, outputs[index], index, read_max_age(cue, outputs[index].max_age), {"output"});
   }
   return sends.finish();

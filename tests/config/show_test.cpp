@@ -191,6 +191,15 @@ TEST_CASE("--set overrides a pattern, which overrides the defaults") {
             .options == expected);
 }
 
+TEST_CASE("a send that must name its output is told which there are") {
+  const std::string cue = with_key("") + "[[cue]]\non = 'p'\nsend = [{ address = '/go' }]\n";
+  const std::string outputs =
+      output("osc.udp://127.0.0.1:9000") + "name = 'desk'\n" + output("midi:a") + "name = 'synth'\n";
+  const auto refusal = [](const std::string& text) { return error_of([&] { return ShowFolder().load(text); }); };
+  CHECK_THAT(refusal(cue + outputs), Catch::Contains(R"(Add output = "desk" or "synth")"));
+  CHECK_THAT(refusal(cue), Catch::Contains("Add an [[output]]"));
+}
+
 TEST_CASE("a bad --set is refused even if there is no pattern") {
   const Row row = GENERATE(values<Row>({
       {"sensitivity", "--set sensitivity: there is no value"},
