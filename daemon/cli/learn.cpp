@@ -27,14 +27,14 @@ namespace {
 
 std::vector<Playing> playings_heard_by(NoteSource& tap, const LearnOptions& options) {
   const unsigned times = std::max(1U, options.times);
-  log::info(fmt::format("Play {} now{}. {:g} s of silence ends {}; Ctrl-C gives up.", in_quotes(options.name),
-                        times > 1 ? fmt::format(", {} times", times) : "", options.pause,
-                        times > 1 ? "each playing" : "it"));
+  prompt(fmt::format("Play {} now{}. {:g} s of silence ends {}; Ctrl-C gives up.", in_quotes(options.name),
+                     times > 1 ? fmt::format(", {} times", times) : "", options.pause,
+                     times > 1 ? "each playing" : "it"));
   unsigned heard = 0;
   return listen_for_playings(tap, times, from_seconds(options.pause), [&](const Playing& playing) {
-    log::info(fmt::format("Heard {} in {:.1f} s.{}", count_of(playing.size(), "note"),
-                          to_seconds(playing.back().time - playing.front().time),
-                          ++heard < times ? fmt::format(" Again ({} of {}).", heard + 1, times) : ""));
+    prompt(fmt::format("Heard {} in {:.1f} s.{}", count_of(playing.size(), "note"),
+                       to_seconds(playing.back().time - playing.front().time),
+                       ++heard < times ? fmt::format(" Again ({} of {}).", heard + 1, times) : ""));
   });
 }
 
@@ -45,6 +45,7 @@ std::vector<Playing> playings_in_file(const InputConfig& input, const LearnOptio
     std::vector<Playing> playings;
     for (const Recording& recording : recordings) {
       PlayingCutter cutter(input.filter, pause);
+      if (std::ranges::any_of(recording.notes, &Note::is_release)) cutter.expect_releases();
       for (const Note& note : notes_meant(recording, input)) cutter.hear(note);
       cutter.advance(never);
       std::ranges::copy(cutter.take_finished(), std::back_inserter(playings));
@@ -184,13 +185,23 @@ std::unique_ptr<DaemonTap> daemon_running(const Show& show, const LearnOptions& 
   }
 }
 
+bool may_have_trials(DaemonTap& daemon) {
+  try {
+    return daemon.ask(JsonLine().text("command", "show")).find(R"("trials":{})") == std::string::npos;
+  } catch (const std::runtime_error&) {
+    return true;
+  }
+}
+
 void have_reloaded(DaemonTap& daemon, const std::string& learnt) {
+  const bool ends_trials = may_have_trials(daemon);
   try {
     daemon.ask(JsonLine().text("command", "reload"));
   } catch (const std::runtime_error& error) {
     throw std::runtime_error("the " + learnt + " is saved, but the daemon did not reload: " + error.what());
   }
-  log::info("The daemon has reloaded the show. Any sensitivity on trial is back as in the file.");
+  log::info(fmt::format("The daemon has reloaded the show.{}",
+                        ends_trials ? " Any sensitivity on trial is back as in the file." : ""));
 }
 
 std::string preamble_for(const InputConfig& input) {

@@ -3,14 +3,15 @@
 #include "config/formats/recording.hpp"
 #include "config/input_error.hpp"
 #include "config/show/read_triggers.hpp"
+#include "daemon/cli/print.hpp"
 #include "daemon/system/log.hpp"
 #include "daemon/system/machine_clock.hpp"
 
 namespace notecue {
 
 Gesture gesture_heard_by(NoteSource& tap, const std::string& name) {
-  log::info(fmt::format("Strike the key or pad, press the pedal, or choose the program for {} now. Ctrl-C gives up.",
-                        in_quotes(name)));
+  prompt(fmt::format("Strike the key or pad, press the pedal, or choose the program for {} now. Ctrl-C gives up.",
+                     in_quotes(name)));
   GesturePicker picker;
   for (Time limit = never; !picker.is_final();) {
     if (const auto heard = tap.next_message(limit)) picker.hear(heard->source, heard->message);

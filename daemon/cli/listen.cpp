@@ -139,6 +139,7 @@ std::vector<std::vector<MidiMessage>> overhear(std::span<const InputConfig> inpu
 std::vector<Playing> listen_for_playings(NoteSource& tap, std::size_t times, Time pause,
                                          const std::function<void(const Playing&)>& on_playing) {
   PlayingCutter cutter({.channels = std::numeric_limits<ChannelSet>::max(), .doubling = {}}, pause);
+  cutter.expect_releases();
   std::string source;
   Time clock_behind{};  // the source's, behind the monotonic one
   std::vector<Playing> playings;

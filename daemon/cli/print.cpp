@@ -23,4 +23,6 @@ void flush_output() {
   if (std::fflush(stdout) != 0) fail();
 }
 
+void prompt(std::string_view line) { std::fprintf(stderr, "%.*s\n", static_cast<int>(line.size()), line.data()); }
+
 }  // namespace notecue

@@ -5,9 +5,21 @@
 #include "matchers/core/pattern.hpp"
 
 namespace notecue {
+namespace {
+
+bool doubles(const Note& note, const Playing& playing, Time within) {
+  for (auto earlier = playing.rbegin(); earlier != playing.rend() && note.time - earlier->time < within; ++earlier) {
+    if (earlier->pitch == note.pitch) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 bool PlayingCutter::hear(const Note& note) {
   if (!filter_.admits(note)) return false;
+  const bool is_double = !note.is_release() && doubles(note, current_, filter_.doubling);
+  if (note.is_drum() || (!note.is_release() && !is_double && down_[note.pitch.number()])) expects_releases_ = false;
   advance(note.time);
   if (note.is_release()) {
     has_releases_ = true;
@@ -15,10 +27,7 @@ bool PlayingCutter::hear(const Note& note) {
     down_.reset(note.pitch.number());
     return false;
   }
-  for (auto earlier = current_.rbegin(); earlier != current_.rend(); ++earlier) {
-    if (note.time - earlier->time >= filter_.doubling) break;
-    if (earlier->pitch == note.pitch) return false;
-  }
+  if (is_double) return false;
   down_.set(note.pitch.number());
   last_change_ = std::max(last_change_, note.time);
   if (current_.size() > most_notes) current_.pop_back();
@@ -29,7 +38,8 @@ bool PlayingCutter::hear(const Note& note) {
 Time PlayingCutter::deadline() const {
   if (current_.empty()) return never;
   const Time held_until = current_.back().time + longest_hold;
-  return (has_releases_ && down_.any() ? held_until : std::min(last_change_, held_until)) + pause_;
+  const bool is_held = (has_releases_ || expects_releases_) && down_.any();
+  return (is_held ? held_until : std::min(last_change_, held_until)) + pause_;
 }
 
 void PlayingCutter::advance(Time now) {

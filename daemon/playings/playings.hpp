@@ -23,6 +23,8 @@ class PlayingCutter {
 
   PlayingCutter(NoteFilter filter, Time pause) : filter_(filter), pause_(pause) {}
 
+  // Keys count as held even before the first release, until a drum or a key struck twice shows that none may come.
+  void expect_releases() { expects_releases_ = true; }
   // True if it is an onset that counts.
   bool hear(const Note& note);
   // When the playing under way is over unless a note comes; `never` if there is none.
@@ -39,6 +41,7 @@ class PlayingCutter {
   std::vector<Playing> finished_;
   std::bitset<Pitch::count> down_;
   bool has_releases_ = false;  // some sources send none
+  bool expects_releases_ = false;
   Time last_change_{};
 };
 

@@ -38,8 +38,10 @@ struct LearnFixture : Scratch {
     for (const int pitch : {62, 69, 65, 72, 61}) {
       keyboard.send_to(port, note_on(pitch + transpose));
       std::this_thread::sleep_for(100ms);
+      release(pitch + transpose);
     }
   }
+  void release(int pitch) const { keyboard.send_to(port, std::string{'\x80', static_cast<char>(pitch), 0}); }
   [[nodiscard]] std::string ask(const std::string& line) const {
     const Descriptor socket = connect_to(path() / "socket");
     REQUIRE(write_all(socket.get(), line + '\n'));
@@ -122,6 +124,38 @@ TEST_CASE("learn: from the show's input, while no daemon runs", "[learn]") {
   CHECK(read_file(room.show) == room.tables + "\n[[pattern]]\nname = \"call\"\nnotes = \"D4 A4 F4 C5 C#4\"\n");
 }
 
+TEST_CASE("learn: a first chord may be held for longer than the pause", "[learn]") {
+  const LearnFixture room;
+  room.write("show.toml", room.tables);
+  Background learn(room.notecue({"learn", "call", "-c", room.show, "--pause", "0.8", "--no-rhythm"}));
+  REQUIRE(learn.logs("Play \"call\" now"));
+  for (const int pitch : {45, 52}) room.keyboard.send_to(room.port, note_on(pitch));
+  std::this_thread::sleep_for(1200ms);
+  for (const int pitch : {45, 52}) room.release(pitch);
+  room.play();
+  REQUIRE(learn.wait() == 0);
+  CHECK_THAT(learn.output(), StartsWith("call: 7 notes") && !Contains("sensitivity ="));
+  CHECK_THAT(learn.errors(), StartsWith("Play"));
+
+  // The same in a file, where a tick is 5 ms.
+  const std::string notes = "00 90 2D 40 00 90 34 40 84 00 80 2D 00 00 80 34 00 00 90 3E 40 60 90 45 40 60 90 41 40";
+  const std::string take = room.write("take.mid", midi_header(0, 1, 100) + midi_track(notes));
+  CHECK_THAT(room.run({"learn", "x", "-c", room.show, "--from", take, "-n", "1"}), StartsWith("0 x: 5 notes"));
+}
+
+TEST_CASE("learn: playings are told apart though their source sends no releases", "[learn]") {
+  const LearnFixture room;
+  room.write("show.toml", room.tables);
+  Background learn(room.notecue({"learn", "call", "-c", room.show, "--pause", "0.8", "--no-rhythm", "-n", "2"}));
+  REQUIRE(learn.logs("Play \"call\" now"));
+  for (const auto silence : {1500ms, 0ms}) {
+    for (const int pitch : {62, 69, 65}) room.keyboard.send_to(room.port, note_on(pitch));
+    std::this_thread::sleep_for(silence);
+  }
+  REQUIRE(learn.wait() == 0);
+  CHECK_THAT(learn.output(), StartsWith("call: 3 notes from 2 playings"));
+}
+
 TEST_CASE("learn: a running daemon learns a phrase and then hears it", "[learn]") {
   const LearnFixture room;
   Daemon daemon(room, room.tables + "[defaults]\nrhythm = false\n");
@@ -145,7 +179,10 @@ TEST_CASE("learn: a daemon that plays another show at the same address is left a
   const std::string other = room.write("other.toml", room.tables);
   const std::string take = room.write("take.mid", midi_file_of({{{0, 60}, {500, 67}, {750, 65}, {1000, 61}}}));
   CHECK_THAT(room.run({"learn", "call", "-c", other, "--from", take}), StartsWith("0 ") && !Contains("reloaded"));
-  CHECK_THAT(room.run({"learn", "call", "-c", room.show, "--from", take}), StartsWith("0 ") && Contains("reloaded"));
+  CHECK_THAT(room.run({"learn", "call", "-c", room.show, "--from", take}),
+             StartsWith("0 ") && Contains("reloaded") && !Contains("on trial"));
+  CHECK(room.run({"ctl", "-c", room.show, "sensitivity", "call", "1"}) == "0 ok\n");
+  CHECK_THAT(room.run({"learn", "call", "-c", room.show, "--from", take, "--replace"}), Contains("on trial"));
 }
 
 TEST_CASE("learn: commands preview a pattern, and try and save a sensitivity", "[learn]") {
