@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "config/text.hpp"
+#include "daemon/cli/status_text.hpp"
 #include "daemon/events/event_lines.hpp"
 
 namespace notecue {
@@ -35,13 +36,6 @@ std::string members_text(const Json& object) {
     if (key != "name" || value != object.value("scene", Json())) text += fmt::format("  {} {}", key, value.dump());
   }
   return text;
-}
-
-std::string row(std::string_view heading, const Json& value) {
-  const std::string text = value.is_object()   ? members_text(value)
-                           : value.is_string() ? value.get<std::string>()
-                                               : value.dump();
-  return printable(fmt::format("{:17}{}", heading, trimmed(text))) + '\n';
 }
 
 }  // namespace
@@ -94,16 +88,7 @@ std::string describe_reply(const std::string& line) {
   const Json cue = reply.value("cue", Json());
   if (cue.is_string()) return "ok: cue " + printable(cue.get<std::string>()) + '\n';
   if (reply.value("reply", Json()) != "status") return "ok\n";
-  std::string text;
-  for (const auto& [key, value] : reply.items()) {
-    if (key == "reply" || key == "ok") continue;
-    if (!value.is_array()) {
-      text += row(key, value);
-      continue;
-    }
-    for (const Json& item : value) text += row(key, item);
-  }
-  return text;
+  return status_text(line);
 }
 
 std::string describe_lesson(const std::string& line) {
@@ -114,10 +99,12 @@ std::string describe_lesson(const std::string& line) {
           ? ": a cue on\n"
           : fmt::format(": {} from {}\n", count_of(learnt.at("length"), learnt.contains("chords") ? "chord" : "note"),
                         count_of(learnt.at("playings"), "playing"));
-  for (const char* key :
-       {"notes", "chords", "tempo", "sensitivity", "note", "controller", "program", "channels", "input"}) {
+  for (const char* key : {"notes", "chords", "tempo", "note", "controller", "program", "channels", "input"}) {
     if (learnt.contains(key)) text += fmt::format("  {} = {}\n", key, learnt[key].dump());
   }
+  // It need not stand in the file.
+  if (learnt.contains("sensitivity"))
+    text += fmt::format("It is heard at sensitivity {}.\n", learnt["sensitivity"].dump());
   const std::string file = printable(learnt.at("file").get<std::string>());
   return text + (learnt.at("saved").get<bool>() ? "Saved in " + file + ".\n" : file + " is unchanged.\n");
 }

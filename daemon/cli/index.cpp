@@ -18,6 +18,8 @@ namespace notecue {
 namespace {
 
 constexpr std::size_t slow_to_sort = 10'000;  // pieces
+constexpr std::size_t most_titles_listed = 20;
+constexpr std::size_t most_shared_titles_told = 5;
 
 class Indexer {
  public:
@@ -37,6 +39,7 @@ class Indexer {
     const identify::Library library = std::move(builder_).finish();
     write_library(library, options_.library);
     progress_.clear();
+    warn_of_shared_titles();
     report(library);
     return 0;
   }
@@ -72,10 +75,24 @@ class Indexer {
     const std::string title = given != titles_.end() ? given->second : piece_title(recording);
     if (!builder_.add({recording.name, title, recording.group}, recording.notes, recording.has_rhythm)) {
       skip(printable(recording.name) + ": it has no notes.");
+    } else if (given == titles_.end() && !recording.is_row()) {
+      files_by_title_[title].push_back(recording.name);
     }
     if (!progress_.is_due()) return;
     progress_.show(fmt::format("Reading file {} of {}, {} so far: {}", done_ + 1, files_.size(),
                                count_of(builder_.size(), "piece"), recording.name));
+  }
+
+  void warn_of_shared_titles() const {
+    std::size_t shared = 0;
+    for (const auto& [title, files] : files_by_title_) {
+      if (files.size() < 2 || ++shared > most_shared_titles_told) continue;
+      log::warn(fmt::format(
+          "{} and {}{} have the title {}, so they count as one piece. If they are not, give --title FILE=TITLE.",
+          printable(files[0]), printable(files[1]),
+          files.size() > 2 ? fmt::format(" and {} more", files.size() - 2) : "", in_quotes(title)));
+    }
+    if (shared > most_shared_titles_told) log::warn(fmt::format("in all, {} titles are shared.", shared));
   }
 
   void report(const identify::Library& library) const {
@@ -87,11 +104,17 @@ class Indexer {
     print(fmt::format("{}: {}, {:.1f} MB{}\n", printable(options_.library), count_of(library.size(), "piece"),
                       std::max(0.1, static_cast<double>(library.bytes()) / 1e6),
                       skipped_ == 0 ? "" : fmt::format(", {} skipped", skipped_)));
+    if (library.size() > most_titles_listed) return;
+    for (identify::PieceId piece = 0; piece < library.size(); ++piece) {
+      const std::string_view title = library.title(piece), id = library.id(piece);
+      print(fmt::format("  {}{}\n", printable(title), title == id ? "" : " (" + printable(id) + ')'));
+    }
   }
 
   const IndexOptions& options_;
   std::vector<std::filesystem::path> files_;
   std::map<std::filesystem::path, std::string> titles_;
+  std::map<std::string, std::vector<std::string>> files_by_title_;  // those that were given none
   identify::LibraryBuilder builder_;
   ProgressLine progress_;
   std::size_t done_ = 0, skipped_ = 0;

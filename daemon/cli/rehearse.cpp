@@ -148,6 +148,9 @@ int rehearse_command(const RehearseOptions& options) {
   for (const Confusion& confusion : confusions) {
     print(options.json ? confusion_json(confusion, show).line() : "  " + text_of(confusion, show) + '\n');
   }
+  if (!options.json && !review.attempts().empty())
+    print(fmt::format("{}Each playing is listed at its first note. `run` and `scan` list a match when it fires.\n",
+                      confusions.empty() ? "" : "\n"));
   flush_output();
   if (!options.json) {
     std::string what = count_of(verdicts.size(), "pattern");

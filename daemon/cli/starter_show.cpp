@@ -22,8 +22,8 @@ version = 1
 constexpr std::string_view starter_middle = R"(# Phrases to listen for. `notecue learn NAME` adds one that you play.
 [[pattern]]
 name = "example"
-notes = "C4:1/2 E4:1/2 G4:1/2 C5:1 A4:1/2 F#4:1/2 D4:1/2 G4"   # note:beats; heard in any key, at any tempo
 # sensitivity = 0.5   # towards 1 forgives more slips; towards 0 fires less by chance
+notes = "C4:1/2 E4:1/2 G4:1/2 C5:1 A4:1/2 F#4:1/2 D4:1/2 G4"   # note:beats; heard in any key, at any tempo
 
 # [[pattern]]
 # file = "score.musicxml"   # or a MIDI or ABC file

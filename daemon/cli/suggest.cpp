@@ -45,7 +45,8 @@ std::string pattern_table(const std::string& name, const repeats::Theme& theme) 
   for (std::size_t index = 0; index < std::min(theme.playings.size(), most_listed); ++index) {
     times += (index == 0 ? "" : ", ") + clock_text(theme.playings[index].front().time);
   }
-  return fmt::format("\n# Played {} times: {}{}\n[[pattern]]\nname = \"{}\"\nnotes = \"{}\"\n{}{}",
+  // The show that it is added to may have another middle_c.
+  return fmt::format("\n# Played {} times: {}{}\n[[pattern]]\nname = \"{}\"\nnotes = \"{}\"\nmiddle_c = \"C4\"\n{}{}",
                      theme.playings.size(), times, theme.playings.size() > most_listed ? ", ..." : "", name,
                      figure_text(theme.figure),
                      theme.figure.ticks.empty() ? "" : fmt::format("tempo = {}\n", theme.figure.tempo),

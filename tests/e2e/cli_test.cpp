@@ -163,6 +163,10 @@ TEST_CASE("suggested patterns pass check, and scan finds them again", "[repeats]
     CHECK(cli.values("pattern", fmt::format("notecue scan --json -c show.toml {}", file)) == fired);
   }
   CHECK(cli.values("start", "notecue repeats --suggest --json take.mid") == "1.0 10.0");
+  cli.write("show.toml", "middle_c = 'C3'\n[defaults]\ntranspose = false\n");
+  CHECK(cli.values("start",
+                   "notecue repeats --suggest take.mid >>show.toml; notecue scan --json -c show.toml take.mid") ==
+        "1.0");
 }
 
 TEST_CASE("--help and --version") {
@@ -231,6 +235,14 @@ TEST_CASE("a closed pipe ends quietly, and a full disk is a failure") {
     CHECK(full.status == 1);
     CHECK_THAT(full.err, Contains("cannot write to standard output"));
   }
+}
+
+TEST_CASE("index lists a small library's titles, and warns of one that files share") {
+  const CliFixture cli;
+  const Outcome shared = cli.run("mkdir a b; cp take.mid a/air.mid; cp take.mid b/air.mid; notecue index -o lib a b");
+  CHECK_THAT(shared.out, Contains("\n  air (a/air.mid)\n  air (b/air.mid)\n"));
+  CHECK_THAT(shared.err, Contains("a/air.mid and b/air.mid have the title \"air\""));
+  CHECK(cli.run("notecue index -o lib a b --title a/air.mid=Air --title b/air.mid=Air").err.empty());
 }
 
 TEST_CASE("index writes no progress into a log") {
@@ -381,6 +393,13 @@ TEST_CASE("init writes a show that passes check without a warning, and never rep
   CHECK_FALSE(exists(cli.path() / "absent"));
 }
 
+TEST_CASE("learn keeps the comments of init's example with it") {
+  const CliFixture cli;
+  REQUIRE(cli.run("notecue init && notecue learn mine --from themes/theme.mid").status == 0);
+  const std::string show = read_file(cli.path() / "show.toml");
+  CHECK(show.find("# sensitivity") < show.find("name = \"mine\""));
+}
+
 TEST_CASE("init's show chooses the first port of each instrument, by a name without numbers that change") {
   const auto chosen_from = [](const std::vector<MidiPort>& ports) {
     const Scratch scratch;
@@ -415,7 +434,7 @@ TEST_CASE("a rehearsal explains a near miss, and its suggestion catches it") {
   CHECK_THAT(cli.run("notecue rehearse slips.mid").out,
              Contains("theme: 1 match, 1 near miss\n") && Contains("clean (margin 0.2)") &&
                  Contains("3rd note: F#4 for F4; 5th note: B4 for Bb4 (needs sensitivity 0.") &&
-                 Contains("idle: 0 matches, 0 near misses\n  Nothing like it"));
+                 Contains("idle: 0 matches, 0 near misses\n  Nothing like it") && Contains("listed at its first note"));
 
   take[10].pitch = 70;
   cli.write("slips.mid", midi_file_of({take}));

@@ -154,20 +154,20 @@ TEST_CASE("Of other computers, one that refuses or is not there is down, and a s
     return ctl.output();
   };
   const auto shows = [&](const std::string& name, const std::string& words) {
-    return eventually([&] { return count_in(last_line_with(status(), "name \"" + name + '"'), words) == 1; });
+    return eventually([&] { return count_in(last_line_with(status(), "output   " + name + ' '), words) == 1; });
   };
   for (const char* name : {"desk", "absent", "far"}) REQUIRE(show.reaches(name, "waiting"));
-  CHECK((shows("all", "state \"unconfirmed\"") && show.logs("output \"all\" unconfirmed")));
+  CHECK((shows("all", ": unconfirmed;") && show.logs("output \"all\" unconfirmed")));
   CHECK_THAT(last_line_with(show.output(), R"("output":"all")"),
              Contains(R"("state":"connected")") && Contains(R"("confirmed":false)"));
   REQUIRE(show.play());
-  CHECK((shows("desk", "sent 0  dropped 20  queued 0") && shows("absent", "sent 0  dropped 1  queued 0")));
+  CHECK((shows("desk", "; 0 sent, 20 dropped, 0 queued") && shows("absent", "; 0 sent, 1 dropped, 0 queued")));
   CHECK(show.logs("absent: it could not go out within its max_age"));
 
   std::optional<Background> desk(std::in_place, neighbour->run({"oscdump", "-L", "9000"}));
-  REQUIRE((shows("desk", "state \"unconfirmed\"") && show.play() && prints(*desk, "/go", 20)));
+  REQUIRE((shows("desk", ": unconfirmed;") && show.play() && prints(*desk, "/go", 20)));
   CHECK(count_in(desk->output(), "\n") == 20);
-  CHECK(shows("desk", "sent 20  dropped 20  queued 0"));
+  CHECK(shows("desk", "; 20 sent, 20 dropped, 0 queued"));
   Background metrics(island.run(
       {"bash", "-c",
        R"(exec 3<>/dev/tcp/127.0.0.1/7401; printf 'GET /metrics HTTP/1.0\r\nHost: 127.0.0.1:7401\r\n\r\n' >&3; cat <&3)"}));

@@ -95,7 +95,9 @@ TEST_CASE("A show is steered by JSON lines and by ctl, and a bad line costs noth
                                      Contains(R"("state":"connected")") && Contains(R"("sent":2)") &&
                                      Contains(R"("counts":{"notes":8,"matches":2,"cues":1,)") &&
                                      Contains(R"("latency_us":{"count":8,"p50":)"));
-  CHECK_THAT(fixture.ctl({"status"}), Contains("act 2") && Contains("p99"));
+  CHECK_THAT(fixture.ctl({"status"}), Contains("scene    act 2\nmuted    up\nspent    cue overture\n") &&
+                                          Contains(": connected; 8 notes") &&
+                                          Contains("so far   8 notes, 2 matches, 1 cue;") && Contains("99% within"));
   CHECK_THAT(fixture.ctl({"scene", "act 3"}), Catch::StartsWith("2 ") && Contains("no scene named"));
   CHECK_THAT(fixture.ctl({"mute", ""}), Catch::StartsWith("2 "));
   CHECK_THAT(fixture.ctl({"--json", "reset"}), Contains(R"({"reply":"reset","ok":true,"scene":"act 1"})"));
