@@ -10,6 +10,7 @@
 #include "config/formats/chord_text.hpp"
 #include "config/input_error.hpp"
 #include "config/show/drum_patterns.hpp"
+#include "config/show/ghost_notes.hpp"
 #include "config/show/hold.hpp"
 #include "config/show/pattern_files.hpp"
 #include "config/show/read_named.hpp"
@@ -93,7 +94,8 @@ FilePattern pattern_of(const Recording& recording, PatternSettings settings, con
                        const Audience& audience = {{}, {}}) {
   if (!settings.selection.channels) settings.selection.channels = drum_channels_for(audience, recording);
   const bool as_played = !settings.options.model->hears_chords && settings.rhythm;
-  const std::vector<std::size_t> chosen = selected_notes(recording, settings.selection, place);
+  const std::vector<std::size_t> chosen =
+      without_ghosts(audience, recording, selected_notes(recording, settings.selection, place));
   Pattern pattern = phrase_of(recording, chosen, as_played ? Time::zero() : chord_window);
   const auto closing = closing_of(recording, settings.selection, chosen, pattern.notes.back().onset);
   const auto is_drum = [&](std::size_t index) { return recording.notes[index].is_drum(); };

@@ -7,7 +7,6 @@
 #include "config/formats/midi_file.hpp"
 #include "config/input_error.hpp"
 #include "config/show/advice.hpp"
-#include "config/show/ghost_notes.hpp"
 #include "daemon/cli/starter_show.hpp"
 #include "daemon/engine/lane.hpp"
 #include "daemon/instruments/signs.hpp"
@@ -238,15 +237,22 @@ TEST_CASE("A note that is held back over a change of scene belongs to the scene 
 }
 
 TEST_CASE("The ghost notes of a guitar's recording are no part of a pattern") {
-  Recording recording;
+  test::Scratch folder;
+  std::vector<TakeItem> items;
   for (const MidiMessage& message :
-       played("0 +60 200 -60 +59/20 280 -59 300 +63/50 330 -63 +64 360 -64 600 +67/30 900 +69 +72"))
-    recording.notes.push_back(message.note().value());
+       played("0 +60 200 -60 +59/20 280 -59 300 +63/50 330 -63 +64 360 -64 600 +67/30 900 +69 1200 +72 1500 +62"))
+    items.push_back({"strat", message});
+  TakeWriter({folder.path()}).write(items, 2s, 2s);
   const auto kept = [&](const std::string& inputs) {
-    return without_ghosts(Audience(test::show_of(inputs).inputs, {}), recording, {0, 2, 4, 6, 8, 9, 10});
+    const Show show = test::show_of(inputs + "[[pattern]]\nfile = '" + folder.path().string() + "'\n");
+    std::vector<int> keys;
+    for (const PatternNote& note : show.patterns.at(0).notes) keys.push_back(note.pitch.number());
+    return keys;
   };
-  CHECK(kept(guitar) == std::vector<std::size_t>{0, 6, 8, 9, 10});
-  CHECK(kept(guitar + input("keys")).size() == 7);
+  const std::vector meant{60, 64, 67, 69, 72, 62};
+  CHECK(kept(guitar) == meant);
+  CHECK(kept(input("strat", "instrument = 'guitar'") + input("piano")) == meant);
+  CHECK(kept(guitar + input("piano")).size() == 8);
 }
 
 TEST_CASE("All notes off ends a note that is held back, and one that is bent") {
