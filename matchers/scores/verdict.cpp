@@ -56,10 +56,12 @@ std::optional<Verdict> verdict_of(const CompiledSet& set, std::span<const Path> 
   const Path& best = likeliest_place(set, placed);
   const float confidence = weight_around(set, placed, best);
   const float unplaced = paths[other_music].weight + paths[lost].weight;
+  const bool is_plausible = best.evidence > -odds::plausible && unplaced < odds::tell;
+  const bool is_sure = best.evidence > 0 && confidence >= odds::sure;
   return Verdict{.path = static_cast<std::uint16_t>(&best - paths.data()),
                  .confidence = confidence,
-                 .is_plausible = best.evidence > -odds::plausible && unplaced<odds::tell, .is_sure = best.evidence> 0 &&
-                                 confidence >= odds::sure};
+                 .is_plausible = is_plausible,
+                 .is_sure = is_sure};
 }
 
 float weight_short_of(const CompiledSet& set, std::span<const Path> paths, const Path& best, double position) noexcept {
