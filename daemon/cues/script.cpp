@@ -228,13 +228,21 @@ std::optional<Command> Script::command(Verb verb, std::string_view name) const {
 
 std::optional<Command> Script::command(std::string_view text) const {
   const std::string_view word = text.substr(0, text.find(' '));
-  const std::string_view name = text.substr(std::min(text.size(), word.size() + 1));
+  std::string_view name = text.substr(std::min(text.size(), word.size() + 1));
   const std::string_view kind = word.substr(std::min(word.size(), word.find('-')));
   const auto verb = verb_named(word.substr(0, word.size() - kind.size()));
   if (!verb || kind.empty()) return verb ? command(*verb, name) : std::nullopt;
   const bool mutes = verb == Verb::mute || verb == Verb::unmute;
   Command found{*verb};
   if (kind == "-cue" && (mutes || verb == Verb::fire)) found.cue = cue_named(name);
+  if (kind == "-at" && verb == Verb::fire) {
+    const auto position = parse_number<double>(take_word(name));
+    found.cue = cue_named(name.substr(name.empty() ? 0 : 1));
+    if (found.cue == no_index || !position) return std::nullopt;
+    // The show may have changed since.
+    const Cue& cue = cues[found.cue];
+    if (cue.score != no_score && std::ranges::count(positions_of(cue), *position) > 0) found.position = position;
+  }
   if (kind == "-score" && mutes) found.score = score_named(name);
   return found.names_nothing() ? std::nullopt : std::optional(found);
 }
@@ -248,6 +256,7 @@ const std::string* Script::name_in(const Command& command) const noexcept {
 const char* Script::kind_in(const Command& command) const noexcept {
   const std::string* name = name_in(command);
   if (name == nullptr || command.pattern != no_pattern || command.verb == Verb::locate) return "";
+  if (command.cue != no_index && command.position && positions_of(cues[command.cue]).size() > 1) return "-at";
   const bool is_a_patterns = pattern_named(*name) != no_pattern;
   if (command.cue != no_index) return is_a_patterns ? "-cue" : "";
   return is_a_patterns || cue_named(*name) != no_index ? "-score" : "";

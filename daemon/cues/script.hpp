@@ -101,11 +101,12 @@ struct Script {
   // Nothing if the name is unknown, or is empty where one is needed. A pattern goes before a cue of the same name, and
   // that before a score. For `locate` the name is a position and a score, as in "64.5 ballade".
   [[nodiscard]] std::optional<Command> command(Verb verb, std::string_view name) const;
-  // From text such as "scene act 2", "mute" or "fire-cue x".
+  // From text such as "scene act 2", "mute", "fire-cue x" or "fire-at 64.5 x".
   [[nodiscard]] std::optional<Command> command(std::string_view text) const;
   // The pattern, cue or score that it is about, or null.
   [[nodiscard]] const std::string* name_in(const Command& command) const noexcept;
   // What its verb must end in as text, where the name alone would mean another thing: "-cue", "-score" or nothing.
+  // For one pass of a cue in a repeat it is "-at", and the position goes before the name.
   [[nodiscard]] const char* kind_in(const Command& command) const noexcept;
 
   std::vector<InputConfig> inputs;

@@ -20,7 +20,7 @@ struct Trace {
   std::optional<Verb> verb{};
   const std::string* name = nullptr;  // that the verb is about
   bool follows = false;               // from this input's own messages, so a scan needs no telling
-  double position = 0;                // to locate at
+  double position = 0;                // to locate at, or of the pass that is fired
   bool fires = false;     // it may fire cues on a scene's start, and so is worth a file though no note has come
   const char* kind = "";  // see Script::kind_in
   std::optional<ShowState::GateState> gate{};  // of the one with that name, on the input's clock

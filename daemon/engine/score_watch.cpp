@@ -19,9 +19,7 @@ void ScoreWatch::resume(Time now) noexcept {
     if (const auto position = show_state.scores[score].position; position && current_ == no_score) {
       follower_->locate(current_ = score, *position, now);
     }
-    for (const std::uint32_t cue : script_.scores[score].cues) {
-      if (show_state.has_fired_ahead(script_, cue)) follower_->pass_by_hand(score, script_.cues[cue].mark, now);
-    }
+    for (const std::uint32_t cue : script_.scores[score].cues) spare_if_fired_ahead(cue, now);
   }
 }
 
@@ -34,12 +32,20 @@ void ScoreWatch::take_over(const ScoreWatch& old, const Handover& handover, Time
     if (before != no_score && before == old.current_) current_ = score;
     if (before != no_score && before == old.played_) played_ = score;
     for (const std::uint32_t cue : script_.scores[score].cues) {
-      if (handover.cues[cue] != no_index) held_[cue] = old.held_[handover.cues[cue]];
-      // The old follower knows nothing of a cue that was missing from a half-saved file.
-      if (handover.cues[cue] == no_index && rules_.show_state().has_fired_ahead(script_, cue))
-        follower_->pass_by_hand(score, script_.cues[cue].mark, now);
+      const std::uint32_t old_cue = handover.cues[cue];
+      if (old_cue != no_index) held_[cue] = old.held_[old_cue];
+      // A follower knows a cue by its name, so not one that is renamed, or was missing from a half-saved file.
+      if (old_cue == no_index || old.script_.cues[old_cue].name != script_.cues[cue].name)
+        spare_if_fired_ahead(cue, now);
     }
   }
+}
+
+void ScoreWatch::spare_if_fired_ahead(std::uint32_t cue, Time now) noexcept {
+  const ShowState& show_state = rules_.show_state();
+  if (!show_state.has_fired_ahead(script_, cue)) return;
+  follower_->pass_by_hand(script_.cues[cue].score, script_.cues[cue].mark, now,
+                          show_state.cues[cue].fired_for.value_or(0));
 }
 
 void ScoreWatch::hear(const Note& note) noexcept {
@@ -80,7 +86,7 @@ void ScoreWatch::pass_by_hand(const Command& fire, Time now) noexcept {
   // The follower may yet make up for one that it passed while it was unsure.
   const auto next = follower_->next_mark(cue.score);
   if (rules_.show_state().scores[cue.score].lies_ahead(position) || (next && next->where.position <= position))
-    follower_->pass_by_hand(cue.score, cue.mark, now);
+    follower_->pass_by_hand(cue.score, cue.mark, now, position);
 }
 
 // Only those of the latest place are kept, so that an operator who lets a cue go by is not one behind ever after.
@@ -114,11 +120,13 @@ std::optional<Command> ScoreWatch::next_cue(ScoreId score) const noexcept {
   // The follower's own next may be one that `go` passes over.
   for (const std::uint32_t cue : script_.scores[score].cues) {
     if (!rules_.is_in_cue_list(cue)) continue;
+    const std::optional<double>& fired_for = show_state.cues[cue].fired_for;
     for (const double position : script_.positions_of(script_.cues[cue])) {
       if (position < next->where.position || (first && position >= first->position)) continue;
       const bool is_the_followers = script_.cues[cue].mark == next->mark && position == next->where.position;
-      if (is_the_followers || show_state.cues[cue].fired_for != position)
-        first = Command{.verb = Verb::fire, .cue = cue, .position = position};
+      const bool has_fired =
+          fired_for == position || (fired_for > position && show_state.has_fired_ahead(script_, cue));
+      if (is_the_followers || !has_fired) first = Command{.verb = Verb::fire, .cue = cue, .position = position};
     }
   }
   return first;

@@ -36,6 +36,7 @@ class ScoreWatch final : scores::FollowerSink {
   void arm() noexcept;
   void enter(ScoreId score) noexcept;
   void pass_by_hand(const Command& fire, Time now) noexcept;
+  void spare_if_fired_ahead(std::uint32_t cue, Time now) noexcept;
   void hold_back(const scores::Passing& passing) noexcept;
   [[nodiscard]] std::optional<Command> held_cue(ScoreId score) const noexcept;
 

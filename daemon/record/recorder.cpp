@@ -22,7 +22,8 @@ void Recorder::configure(const std::optional<RecordConfig>& config) {
 void Recorder::add(const Trace& trace) {
   if (!writer_) return;
   std::string name = trace.name != nullptr ? *trace.name : "";
-  if (trace.verb == Verb::locate) name = fmt::format("{} {}", trace.position, name);
+  if (trace.verb == Verb::locate || trace.kind == std::string_view("-at"))
+    name = fmt::format("{} {}", trace.position, name);
   items_.push_back(
       {*trace.source, trace.message, trace.verb, std::move(name), trace.follows, trace.fires, trace.kind, trace.gate});
 }

@@ -145,9 +145,10 @@ std::optional<Passing> Follower::next_mark(std::size_t piece) const noexcept {
   return piece < state_->set_.pieces.size() ? state_->passings_.next_mark(piece) : std::nullopt;
 }
 
-void Follower::pass_by_hand(std::size_t piece, std::size_t mark, Time now) noexcept {
+void Follower::pass_by_hand(std::size_t piece, std::size_t mark, Time now, double through) noexcept {
   const std::vector<Piece>& pieces = state_->set_.pieces;
-  if (piece < pieces.size() && mark < pieces[piece].marks.size()) state_->passings_.pass_by_hand(piece, mark, now);
+  if (piece < pieces.size() && mark < pieces[piece].marks.size())
+    state_->passings_.pass_by_hand(piece, mark, now, through);
 }
 
 void Follower::set_enabled(std::size_t piece, bool is_enabled) noexcept { state_->set_enabled(piece, is_enabled); }

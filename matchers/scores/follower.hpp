@@ -115,8 +115,9 @@ class Follower {
   void locate(std::size_t piece, double position, Time now) noexcept;
   // The first mark ahead of the last sure place, or of the piece's start, that has not been told or passed by hand.
   [[nodiscard]] std::optional<Passing> next_mark(std::size_t piece) const noexcept;
-  // The mark's cue was fired by hand, so it is not told when the music next arrives there.
-  void pass_by_hand(std::size_t piece, std::size_t mark, Time now) noexcept;
+  // The mark's cue was fired by hand, so it is not told when the music next arrives there, nor on any other pass up
+  // to and with the position `through`.
+  void pass_by_hand(std::size_t piece, std::size_t mark, Time now, double through = 0) noexcept;
 
   // A piece that is switched off is not followed. All are on at first.
   void set_enabled(std::size_t piece, bool is_enabled) noexcept;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <utility>
 
 #include "matchers/scores/odds.hpp"
 
@@ -60,9 +59,11 @@ void Passings::pass_between(double from, double to, const Path& path, Time lap, 
     MarkState& state = state_of(path.piece, visit.mark);
     const bool was_early = state.ahead == visit.position && state.told >= path.landed;
     const bool is_stumble = lap == path.landed && state.told > lap - stumble;
-    state.ahead = -1;
+    const bool is_by_hand = state.by_hand > 0;
+    state.by_hand = is_by_hand && visit.position < state.ahead ? state.by_hand - 1 : 0;
+    if (state.by_hand == 0) state.ahead = -1;
     const bool is_cut = visit.seconds >= cut_.from && visit.seconds < cut_.to;
-    if (std::exchange(state.is_by_hand, false) || was_early || is_cut) {
+    if (is_by_hand || was_early || is_cut) {
       state.told = now_;
     } else if (state.told < lap && !is_stumble && is_fresh) {
       tell(visit, now_, sink);
@@ -207,9 +208,26 @@ void Passings::follow(const Beam& beam, std::uint8_t velocity, FollowerSink& sin
   advance(now_, sink);
 }
 
+// How often the music comes to the mark from the last sure place on, up to and with `position`.
+int Passings::arrivals_through(std::size_t piece, std::size_t mark, double position) const noexcept {
+  const double from = reached_in(piece) - same_position, to = position + same_position;
+  const auto is_on_the_way = [&](double each) { return each >= from && each < to; };
+  return static_cast<int>(std::ranges::count_if(set_.pieces[piece].marks[mark].positions, is_on_the_way));
+}
+
+// How many of the next ones have been told already, by hand or by the tempo.
+int Passings::arrivals_spared(std::size_t piece, std::size_t mark) const noexcept {
+  const MarkState& state = states_[set_.marks[piece].first + mark];
+  const bool is_early = path_ && path_->piece == piece && state.ahead >= 0 && state.told >= path_->landed;
+  return std::max(state.by_hand, is_early ? 1 : 0);
+}
+
 bool Passings::is_spent(const MarkVisit& visit) const noexcept {
+  return arrivals_spared(path_->piece, visit.mark) > 0 || was_told_in_lap(visit);
+}
+
+bool Passings::was_told_in_lap(const MarkVisit& visit) const noexcept {
   const MarkState& state = states_[set_.marks[path_->piece].first + visit.mark];
-  if (state.is_by_hand || (state.ahead >= 0 && state.told >= path_->landed)) return true;
   const Chart& chart = set_.charts[path_->piece];
   return state.told >= path_->lap && chart.bar_laps[visit.bar] == chart.bar_laps[chart.chords[path_->chord].bar];
 }
@@ -287,24 +305,29 @@ void Passings::forget_overtaken() noexcept {
   const double reached = reached_in(path_->piece);
   for (std::size_t mark = 0; mark < set_.pieces[path_->piece].marks.size(); ++mark) {
     MarkState& state = state_of(path_->piece, mark);
-    if (state.is_by_hand && state.ahead < reached) state = {.told = state.told};
+    if (state.by_hand > 0 && state.ahead < reached) state = {.told = state.told};
+    if (state.by_hand > 1) state.by_hand = std::min(state.by_hand, arrivals_through(path_->piece, mark, state.ahead));
   }
 }
 
 std::optional<Passing> Passings::next_mark(std::size_t piece) const noexcept {
   const bool is_here = path_ && path_->piece == piece;
   for (const MarkVisit& visit : visits_from(piece, reached_in(piece))) {
-    if (is_here ? is_spent(visit) : states_[set_.marks[piece].first + visit.mark].is_by_hand) continue;
+    if (is_here && was_told_in_lap(visit)) continue;
+    if (arrivals_through(piece, visit.mark, visit.position) <= arrivals_spared(piece, visit.mark)) continue;
     const Path path = is_here ? *path_ : Path{.piece = static_cast<std::uint8_t>(piece)};
     return Passing{visit.mark, position_on(set_, path, visit.position, now_, is_here ? confidence_ : 0), velocity_};
   }
   return std::nullopt;
 }
 
-void Passings::pass_by_hand(std::size_t piece, std::size_t mark, Time now) noexcept {
+void Passings::pass_by_hand(std::size_t piece, std::size_t mark, Time now, double through) noexcept {
   const std::span<const MarkVisit> visits = visits_from(piece, reached_in(piece));
   const auto next = std::ranges::find(visits, mark, &MarkVisit::mark);
-  state_of(piece, mark) = {.told = now, .ahead = next == visits.end() ? 0 : next->position, .is_by_hand = true};
+  MarkState& state = state_of(piece, mark);
+  const double last =
+      std::max({through, next == visits.end() ? 0 : next->position, state.by_hand > 1 ? state.ahead : 0});
+  state = {.told = now, .ahead = last, .by_hand = std::max(1, arrivals_through(piece, mark, last))};
   if (deadline_ != never) plan();
 }
 

@@ -30,7 +30,7 @@ class Passings {
   // The player is about to play from `position`, at the beam's one path.
   void locate(const Beam& beam, double position) noexcept;
   [[nodiscard]] std::optional<Passing> next_mark(std::size_t piece) const noexcept;
-  void pass_by_hand(std::size_t piece, std::size_t mark, Time now) noexcept;
+  void pass_by_hand(std::size_t piece, std::size_t mark, Time now, double through) noexcept;
   void reset() noexcept;
   // Of one piece, and after the beam has taken over. The timers go on only if the chart is the same.
   void take_over(const Passings& old, std::size_t old_piece, std::size_t piece, bool is_same) noexcept;
@@ -39,8 +39,8 @@ class Passings {
  private:
   struct MarkState {
     Time told = Time::min();
-    double ahead = -1;  // the position for which it was told by the tempo or by hand, until the music gets there
-    bool is_by_hand = false;
+    double ahead = -1;  // the last position for which it was told by the tempo or by hand, until the music gets there
+    int by_hand = 0;    // the arrivals that are not to be told
     Time put_off = Time::min();  // the latest note after which its lead was refused
   };
   // What the player has left out without taking its time, in written seconds.
@@ -50,6 +50,9 @@ class Passings {
 
   [[nodiscard]] MarkState& state_of(std::size_t piece, std::size_t mark) noexcept;
   [[nodiscard]] std::span<const MarkVisit> visits_from(std::size_t piece, double position) const noexcept;
+  [[nodiscard]] int arrivals_through(std::size_t piece, std::size_t mark, double position) const noexcept;
+  [[nodiscard]] int arrivals_spared(std::size_t piece, std::size_t mark) const noexcept;
+  [[nodiscard]] bool was_told_in_lap(const MarkVisit& visit) const noexcept;
   [[nodiscard]] bool is_spent(const MarkVisit& visit) const noexcept;
   [[nodiscard]] bool should_wait(const Beam& beam, std::span<const Path* const> trail) const noexcept;
   [[nodiscard]] bool may_have_jumped(const Beam& beam, const Path& best) const noexcept;

@@ -107,6 +107,35 @@ TEST_CASE("A cue fired by hand does not fire again when the music arrives, but d
   CHECK(play_bars(show, {1, 2, 3}) == "!three ");
 }
 
+TEST_CASE("go steps through each pass of a cue in a repeat, and the music fires neither again") {
+  const std::string text = waltz_show + bar_cue("cut", "bar = 2");
+  EngineFixture show(text);
+  show.order("mute cut");
+  if (GENERATE(false, true))
+    play_bars(show, {1});
+  else
+    show.order("locate 0 waltz");
+  for (const char* cue : {"!three ", "!three ", "!B "}) CHECK(show.order("go") == cue);
+  EngineFixture restarted(text, NamedState::of(show.script(), show.show_state(), show.now()));
+  for (EngineFixture* each : {&show, &restarted}) CHECK(play_bars(*each, {2, 3, 4, 1, 2, 3, 4, 5, 6, 7, 8}) == "!end ");
+}
+
+TEST_CASE("A cue that is fired twice by its name is spared only one pass") {
+  EngineFixture show(waltz_show);
+  play_bars(show, {1, 2});
+  for (int time = 0; time < 2; ++time) CHECK(show.order("fire three") == "!three ");
+  CHECK(play_bars(show, {3, 4, 1, 2, 3}) == "!three ");
+}
+
+TEST_CASE("A cue that was fired by hand does not fire again under a new name") {
+  EngineFixture show(waltz_table() + bar_cue("old", "bar = 3"));
+  play_bars(show, {1, 2});
+  CHECK(show.order("go") == "!old ");
+  show.load(waltz_table() + bar_cue("new", "bar = 3"));
+  CHECK(play_bars(show, {3, 4}).empty());
+  CHECK(play_bars(show, {1, 2, 3}) == "!new ");
+}
+
 TEST_CASE("A go that comes a moment after the music has fired a cue was meant for that cue") {
   EngineFixture show(waltz_show);
   const std::string go = GENERATE("go", "go waltz");

@@ -6,6 +6,7 @@
 #include "daemon/engine/scanner.hpp"
 #include "daemon/record/recorder.hpp"
 #include "daemon/system/machine_clock.hpp"
+#include "tests/config/waltz.hpp"
 #include "tests/daemon/cues/engine_fixture.hpp"
 
 namespace notecue::test::replay_test {
@@ -32,6 +33,27 @@ struct Scanned final : ScanListener {
   std::string input;
   std::string heard;
 };
+
+TEST_CASE("A scan knows which pass of a cue a go has fired") {
+  const Scratch folder;
+  Reports reports;
+  Recorder recorder(reports, machine_clock);
+  recorder.configure(RecordConfig{folder.path()});
+  EngineFixture show("[record]\n" + waltz_table() + bar_cue("three", "bar = 3") + bar_cue("end", "bar = 8"));
+  show.tracer = [&](const Trace& trace) { recorder.add(trace); };
+  std::string live;
+  int now = 0;
+  for (const Strike& strike : waltz_bars(whole_waltz)) {
+    if (now == 0 && strike.milliseconds > 0) {
+      for (int pass = 0; pass < 2; ++pass) live += show.order("go");
+    }
+    live += show.rest(std::chrono::milliseconds(strike.milliseconds - std::exchange(now, strike.milliseconds)));
+    live += show.send(MidiMessage::of({{}, Pitch(strike.pitch), 80}));
+  }
+  CHECK(live == "!three !three !end ");
+  recorder.close(30s);
+  CHECK(Scanned(show.script(), note_files_at(folder.path()).at(0)).heard == live);
+}
 
 TEST_CASE("A scan has the counts, cooldowns and spent cues of the show, from before its take and from other inputs") {
   const std::string up = "C4 E4 G4 C5";
