@@ -84,6 +84,19 @@ bool TomlText::is_inline(const Value& value) const {
 
 bool TomlText::has_header(const Value& table) const { return table.is_table() && text_[table.begin_in_text()] == '['; }
 
+bool TomlText::is_dotted(const Value& value) const {
+  return value.is_table() && !value.key().empty() && !is_inline(value) && !has_header(value);
+}
+
+// As it would be written after an =.
+std::string TomlText::as_inline(const Value& value) const {
+  if (is_inline(value)) return text_.substr(value.begin_in_text(), value.end_in_text() - value.begin_in_text());
+  if (value.is_list()) value.fail("this list cannot be rewritten", "Write it in [brackets] after an =");
+  std::vector<KeyValue> keys;
+  for (const Value& member : value.members()) keys.push_back({std::string(member.key()), as_inline(member)});
+  return inline_table(keys);
+}
+
 std::size_t TomlText::line_start(std::size_t at) const { return at == 0 ? 0 : text_.rfind('\n', at - 1) + 1; }
 
 std::size_t TomlText::next_line(std::size_t at) const {
@@ -219,22 +232,34 @@ void TomlText::set(const Value& table, const KeyValue& key) {
 void TomlText::erase_key(const Value& table, std::string_view key) {
   const auto old = table.find(key);
   if (!old) return;
-  for (const Span& block : blocks_of(*old)) splices_.push_back({with_blank_line(block)});
-  if (!is_inline(*old) && (old->is_list() || has_header(*old))) return;
+  if (!is_dotted(table) || table.members().size() > 1 || !is_inline(*old)) return rewrite_key(table, *old, "");
+  splices_.push_back({{table.begin_of_key_in_text(), old->end_in_text()}, toml_key(table.key()) + " = {}"});
+}
+
+// Takes `old` out. If that is of dotted keys, an `assignment` may take their place.
+void TomlText::rewrite_key(const Value& table, const Value& old, const std::string& assignment) {
+  for (const Span& block : blocks_of(old)) splices_.push_back({with_blank_line(block)});
+  if (!is_inline(old) && !is_dotted(old)) return;
   const bool is_within_braces = !table.key().empty() && is_inline(table);
-  if (is_within_braces && !is_inline(*old)) {
+  if (is_within_braces && is_dotted(old)) {
     // Its dotted keys may be strewn among the others.
     std::string kept;
     std::size_t begin = table.begin_in_text() + 1;
-    const std::vector<Value> gone = assignments_of(*old);
+    const std::vector<Value> gone = assignments_of(old);
     for (const Value& value : assignments_of(table)) {
       const std::size_t end = value.end_in_text();
       if (std::ranges::count(gone, end, &Value::end_in_text) == 0) kept += ',' + text_.substr(begin, end - begin);
       begin = text_.find(',', end) + 1;
     }
+    if (!assignment.empty()) kept += ", " + assignment;
     return replace(table, '{' + kept.substr(kept.empty() ? 0 : 1) + " }");
   }
-  for (const Value& value : is_inline(*old) ? std::vector{*old} : assignments_of(*old)) {
+  std::vector<Value> gone = is_inline(old) ? std::vector{old} : assignments_of(old);
+  if (!assignment.empty()) {
+    splices_.push_back({{old.begin_of_key_in_text(), gone.front().end_in_text()}, assignment});
+    gone.erase(gone.begin());
+  }
+  for (const Value& value : gone) {
     const Span span{value.begin_of_key_in_text(), value.end_in_text()};
     splices_.push_back({is_within_braces ? with_comma(span) : Span{line_start(span.begin), next_line(span.end)}});
   }
@@ -252,9 +277,11 @@ void TomlText::append(const Value& table, const std::string& key, std::span<cons
   if (!list)
     return set(table,
                {key, (is_inline(table) ? "[" + inline_table(keys) : "[\n  " + inline_table(keys) + ",\n") + ']'});
+  if (is_dotted(*list))
+    return rewrite_key(table, *list, assignment_of({key, '[' + as_inline(*list) + ", " + inline_table(keys) + ']'}));
   if (!is_inline(*list)) {
     if (!list->is_list()) {
-      if (!has_header(*list) || assignments_of(*list).empty())
+      if (assignments_of(*list).empty())
         list->fail("nothing can be added to " + key + " as it is written", "Write it under " + header);
       splices_.push_back({{list->begin_in_text(), text_.find(']', list->begin_in_text()) + 1}, header});
     }

@@ -38,6 +38,7 @@ class TomlText {
   void replace(const Value& value, std::string_view toml);
   // The table lacks the key, or has it inline.
   void set(const Value& table, const KeyValue& key);
+  // A table of dotted keys that loses its only one stays, as {}.
   void erase_key(const Value& table, std::string_view key);
   void erase_item(const Value& item);
   // Adds a table to the end of the list under `key`, which need not be there yet.
@@ -61,6 +62,8 @@ class TomlText {
   };
 
   [[nodiscard]] bool has_header(const Value& table) const;
+  [[nodiscard]] bool is_dotted(const Value& value) const;
+  [[nodiscard]] std::string as_inline(const Value& value) const;
   [[nodiscard]] std::size_t line_start(std::size_t at) const;
   [[nodiscard]] std::size_t next_line(std::size_t at) const;
   [[nodiscard]] std::vector<Value> assignments_of(const Value& table) const;
@@ -71,6 +74,7 @@ class TomlText {
   [[nodiscard]] Span with_comma(Span item) const;
   void insert_lines(std::size_t at, std::string_view lines);
   void insert_block(std::size_t at, std::string_view header, std::span<const KeyValue> keys);
+  void rewrite_key(const Value& table, const Value& old, const std::string& assignment);
   void append_inline(const Value& list, std::string_view item);
 
   std::filesystem::path file_;

@@ -161,6 +161,24 @@ TEST_CASE("A send is added beside one that has a header to itself") {
   CHECK(desk.text() == cue + "[[cue.send]] # one\naddress = '/a'\n\n[[cue.send]]\naddress = \"/b\"\n");
 }
 
+TEST_CASE("A send is added beside one of dotted keys") {
+  const std::string head = play.substr(0, play.find("# Before"));
+  const char* add = R"({"command":"add","table":"send","cue":0,"keys":{"address":"/b"}})";
+  const std::string both = R"(send = [{ address = '/a', args = [1] }, { address = "/b" }])";
+  Desk desk(head + "[[cue]]\n  send.address = '/a' # one\non = 'love'\nsend.args = [1] # two\n");
+  CHECK(desk.refusal(add).empty());
+  CHECK(desk.text() == head + "[[cue]]\n  " + both + " # one\non = 'love'\n# two\n");
+  Desk braces("cue = [{ send.address = '/a', on = 'love', send.args = [1] }]\n" + head);
+  CHECK(braces.refusal(add).empty());
+  CHECK(braces.text() == "cue = [{ on = 'love', " + both + " }]\n" + head);
+}
+
+TEST_CASE("A table of dotted keys outlasts its only key") {
+  Desk desk("record.folder = 'takes' # all\n" + play);
+  CHECK(desk.refusal(R"({"command":"change","table":"record","keys":{"folder":null}})").empty());
+  CHECK(desk.text() == "record = {} # all\n" + play);
+}
+
 TEST_CASE("Beside a whole tunebook each table has its own name, and the book goes with all its cues") {
   Desk desk(R"([[pattern]]
 file = 'all.abc'
