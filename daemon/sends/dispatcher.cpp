@@ -30,7 +30,7 @@ void Dispatcher::deliver(const Schedule::Item& item) noexcept {
     return off.output == item.output && HeldNotes::ends(item.bytes, off.bytes);
   };
   held_.take_if(is_its_key, [&](const Schedule::Item& off) {
-    ending.absence = off.absence;
+    if (off.absence != item.absence) ending.absence = 0;  // one of the two may have reached the peer
     ended = off.ticket;
   });
   pending_.hand_over(ended, release(ending));

@@ -412,6 +412,27 @@ TEST_CASE("A pending release outlasts a reload and the end of the show") {
   }
 }
 
+TEST_CASE("A note's end still waits for its peer when another cue has held that key during the absence") {
+  SenderFixture fixture;
+  const UdpPeer& synth = fixture.peer;
+  fixture.put_on(output("udp://127.0.0.1:" + std::to_string(synth.port())) + cue("{ note = 60, length = 10 }") +
+                 cue("{ note = 60, length = inf }"));
+  const auto becomes = [&](OutputState state) {
+    return eventually([&] { return fixture.sender.health().at(0).state == state; });
+  };
+  REQUIRE(becomes(OutputState::connected));
+  fixture.sender.fire(0, played, fixture.now);
+  REQUIRE(eventually([&] { return !synth.receive().empty(); }));
+  // Joined to itself, it refuses everyone else and yet keeps its port.
+  sockaddr own{};
+  socklen_t size = sizeof own;
+  REQUIRE((::getsockname(synth.descriptor(), &own, &size) == 0 && ::connect(synth.descriptor(), &own, size) == 0));
+  REQUIRE(becomes(OutputState::lost));
+  fixture.sender.fire(1, played, fixture.now);
+  fixture.sender.advance(fixture.now + 10s);
+  CHECK_FALSE(fixture.sender.releases_if_changed().value().empty());
+}
+
 TEST_CASE("A cue that is already too old is dropped, but a release is not") {
   SenderFixture fixture;
   fixture.put_on(output(fixture.here()) + press_and_more);
