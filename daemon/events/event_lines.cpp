@@ -75,7 +75,7 @@ std::string line_at(Time at, const std::string& words) {
 
 JsonLine event_json(std::string_view kind, std::uint64_t seq) {
   JsonLine json;
-  json.text("event", kind).integer("seq", static_cast<std::int64_t>(seq));
+  json.text("event", kind).count("seq", seq);
   return json;
 }
 
@@ -135,7 +135,6 @@ std::string_view kind_of(const ShowEvent& event) {
       {"match", "match", "piece", "cue", "skipped", "scene", "progress", "position", "input"});
   static_assert(kinds.size() == std::variant_size_v<ShowEvent>);
   if (const auto* piece = std::get_if<PieceEvent>(&event); piece != nullptr && piece->ended) return "piece-end";
-
   return kinds[event.index()];
 }
 
