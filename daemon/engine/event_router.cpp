@@ -10,8 +10,8 @@ EventRouter::EventRouter(SendSink& sends, Reports& reports, const Clock& clock)
       wakeup_(reports.wakeup()),
       events_(reports),
       untraced_(reports.counter("recording", "engine", "messages came faster than they could be recorded")),
-      tap_(reports),
-      clock_tap_(reports) {}
+      note_tap_(most_tapped_notes, reports.counter("events", "notes", "notes came faster than they could be shown")),
+      clock_tap_(clock_capacity, reports.counter("events", "clock", "beats came faster than they could be told")) {}
 
 void EventRouter::on_event(const ShowEvent& event) noexcept {
   if (const Trigger* trigger = pattern_trigger_in(event)) {
@@ -27,7 +27,10 @@ void EventRouter::on_event(const ShowEvent& event) noexcept {
 
 void EventRouter::on_clock(const ClockEvent& event) noexcept {
   sends_.pace(event);
-  has_news_ |= clock_tap_.push(event);
+  const bool halts = event.pulse.kind == scores::Pulse::wait || event.pulse.kind == scores::Pulse::stop;
+  if (!clock_tap_.is_open() || !(halts || event.is_beat || event.is_sixteenth())) return;
+  clock_tap_.push(event);
+  has_news_ = true;
 }
 
 void EventRouter::on_trace(const Trace& trace) noexcept {

@@ -1,10 +1,9 @@
 #pragma once
-#include "daemon/engine/clock_tap.hpp"
 #include "daemon/engine/engine.hpp"
 #include "daemon/engine/event_queue.hpp"
 #include "daemon/engine/latency.hpp"
-#include "daemon/engine/note_tap.hpp"
 #include "daemon/engine/send_sink.hpp"
+#include "daemon/engine/tap.hpp"
 
 namespace notecue {
 
@@ -21,14 +20,15 @@ struct Tally {
 class EventRouter final : public EngineSink {
  public:
   static constexpr std::size_t trace_capacity = 8192;
+  static constexpr std::size_t clock_capacity = 256;
 
   EventRouter(SendSink& sends, Reports& reports, const Clock& clock);
 
   void on_event(const ShowEvent& event) noexcept override;
   void on_trace(const Trace& trace) noexcept override;
   void on_answered(Time arrival, bool matched) noexcept override;
-  void on_note(const HeardNote& note) noexcept override { tap_.push(note); }
-  void on_control(const HeardControl& control) noexcept override { tap_.push(control); }
+  void on_note(const HeardNote& note) noexcept override { note_tap_.push(note); }
+  void on_control(const HeardControl& control) noexcept override { control_tap_.push(control); }
   void on_clock(const ClockEvent& event) noexcept override;
   [[nodiscard]] bool wants_every_clock() const noexcept override { return clock_tap_.is_open(); }
   // Wakes the main thread if there is anything for it. Not done sooner, so that it delays no send.
@@ -38,8 +38,9 @@ class EventRouter final : public EngineSink {
   // The main thread.
   [[nodiscard]] std::optional<ShowEvent> pop_event() noexcept { return events_.pop(); }
   [[nodiscard]] bool pop_trace(Trace& trace) noexcept { return traces_.pop(trace); }
-  [[nodiscard]] NoteTap& tap() noexcept { return tap_; }
-  [[nodiscard]] ClockTap& clock_tap() noexcept { return clock_tap_; }
+  [[nodiscard]] Tap<HeardNote>& note_tap() noexcept { return note_tap_; }
+  [[nodiscard]] Tap<HeardControl>& control_tap() noexcept { return control_tap_; }
+  [[nodiscard]] Tap<ClockEvent>& clock_tap() noexcept { return clock_tap_; }
 
  private:
   SendSink& sends_;
@@ -48,8 +49,10 @@ class EventRouter final : public EngineSink {
   EventQueue events_;
   BoundedQueue<Trace> traces_{trace_capacity};
   std::shared_ptr<LossCounter> untraced_;
-  NoteTap tap_;
-  ClockTap clock_tap_;
+  Tap<HeardNote> note_tap_;
+  // A wheel or a fader sends many, and the next makes up for one that is lost.
+  Tap<HeardControl> control_tap_{most_tapped_notes};
+  Tap<ClockEvent> clock_tap_;  // of beats, sixteenth notes, waits and stops
   Tally tally_;
   bool has_news_ = false;
 };

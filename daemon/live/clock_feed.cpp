@@ -4,7 +4,7 @@
 
 namespace notecue {
 
-void publish_clocks(ClockTap& tap, EventServer& server) {
+void publish_clocks(Tap<ClockEvent>& tap, EventServer& server) {
   for (ClockEvent event; tap.pop(event);) {
     const scores::Pulse& pulse = event.pulse;
     JsonLine fields;

@@ -115,7 +115,7 @@ class LiveShow final : public Controls, Reloader::Host {
   Announcer announcer_{reports_, clock_};
   Reloader reloader_{*this, wiring_};
   std::optional<MatcherThread> matcher_;
-  MonitorFeed monitor_feed_{loop_, clock_, server_, history_, router_.tap(), [this] { refresh(); }};
+  MonitorFeed monitor_feed_{loop_, clock_, server_, history_, router_, [this] { refresh(); }};
 
   DaemonStats stats_;
   std::string current_score_;

@@ -33,15 +33,17 @@ void MonitorFeed::notice_subscriptions() {
       // There is no thread to be had. The next fetch tries again.
     }
   }
-  tap_.set_open(analyser_ || wants_analyser() || server_.is_named("note") || server_.is_named("control"));
-  if (tap_.is_open() && !std::exchange(fetching_, true)) loop_.after(between_note_fetches, [this] { fetch(); });
+  notes_.set_open(analyser_ || wants_analyser() || server_.is_named("note"));
+  controls_.set_open(server_.is_named("control"));
+  if ((notes_.is_open() || controls_.is_open()) && !std::exchange(fetching_, true))
+    loop_.after(between_note_fetches, [this] { fetch(); });
 }
 
 void MonitorFeed::publish_notes() {
   constexpr std::size_t batch = std::size_t{16} << 10;
   std::string lines;
   HeardNote heard;
-  for (std::size_t count = 0; count < NoteTap::capacity && tap_.pop(heard); ++count) {
+  for (std::size_t count = 0; count < most_tapped_notes && notes_.pop(heard); ++count) {
     if (analyser_) analyser_->hear(heard);
     JsonLine json;
     json.text("event", "note").text("source", *heard.source).seconds("time", heard.note.time);
@@ -55,7 +57,7 @@ void MonitorFeed::publish_notes() {
   }
   if (!lines.empty()) server_.publish_extra(lines, "note");
   HeardControl control;
-  for (std::size_t count = 0; count < NoteTap::capacity && tap_.pop(control); ++count) {
+  for (std::size_t count = 0; count < most_tapped_notes && controls_.pop(control); ++count) {
     if (server_.is_named("control")) server_.publish_extra(control_line(control), "control");
   }
 }

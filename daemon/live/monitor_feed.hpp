@@ -2,7 +2,7 @@
 #include <optional>
 
 #include "daemon/control/event_server.hpp"
-#include "daemon/engine/note_tap.hpp"
+#include "daemon/engine/event_router.hpp"
 #include "daemon/live/history.hpp"
 #include "daemon/web/live_analyser.hpp"
 
@@ -13,13 +13,14 @@ namespace notecue {
 class MonitorFeed {
  public:
   // `ask_for_state` must lead to a call of set_show().
-  MonitorFeed(EventLoop& loop, const Clock& clock, EventServer& server, History& history, NoteTap& tap,
+  MonitorFeed(EventLoop& loop, const Clock& clock, EventServer& server, History& history, EventRouter& router,
               std::function<void()> ask_for_state)
       : loop_(loop),
         clock_(clock),
         server_(server),
         history_(history),
-        tap_(tap),
+        notes_(router.note_tap()),
+        controls_(router.control_tap()),
         ask_for_state_(std::move(ask_for_state)) {}
 
   // `now` is when the daemon's uptime is 0.
@@ -44,7 +45,8 @@ class MonitorFeed {
   const Clock& clock_;
   EventServer& server_;
   History& history_;
-  NoteTap& tap_;
+  Tap<HeardNote>& notes_;
+  Tap<HeardControl>& controls_;
   std::function<void()> ask_for_state_;
   std::optional<LiveAnalyser> analyser_;
   Time started_{};

@@ -7,7 +7,7 @@
 
 #include "daemon/cues/rules.hpp"
 #include "daemon/engine/lane.hpp"
-#include "daemon/engine/note_tap.hpp"
+#include "daemon/engine/tap.hpp"
 #include "daemon/rehearse/near_misses.hpp"
 #include "daemon/system/log.hpp"
 #include "daemon/system/threads.hpp"
@@ -238,7 +238,7 @@ void LiveAnalyser::prefer(const Script& script, std::span<const PatternId> patte
 }
 
 void LiveAnalyser::hear(const HeardNote& note) {
-  if (batch_->notes.size() < NoteTap::capacity) batch_->notes.push_back({*note.source, note.note, note.arrival});
+  if (batch_->notes.size() < most_tapped_notes) batch_->notes.push_back({*note.source, note.note, note.arrival});
 }
 
 void LiveAnalyser::matched(const Trigger& trigger, const Match& match) {
