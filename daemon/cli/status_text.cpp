@@ -42,7 +42,7 @@ std::string score_state(const Status& score) {
   }
   if (score.at("armed") == false) text += "; not armed in this scene";
   if (score.contains("next")) text += "; next " + figure_at(score, "next");
-  if (score.contains("clock")) text += "; clock " + figure_at(score, "clock");
+  if (score.contains("clock")) text += "; clock " + text_at(score, "clock");
   return text;
 }
 

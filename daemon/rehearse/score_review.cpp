@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "config/text.hpp"
 #include "daemon/events/event_lines.hpp"
 #include "daemon/rehearse/bar_chart.hpp"
@@ -22,6 +24,12 @@ std::vector<Note> strikes_heard(const Recording& recording, const NoteFilter& fi
   return strikes;
 }
 
+// Of "takes/000012-20261225T032600Z-keys.mid", all before the input's name.
+std::string take_stem_of(const Recording& recording) {
+  const std::size_t end = recording.name.find("Z-", recording.name.rfind('/') + 1);
+  return recording.take_origin && end != std::string::npos ? recording.name.substr(0, end) : "";
+}
+
 }  // namespace
 
 std::string ScoreReview::Row::remark() const {
@@ -32,7 +40,12 @@ std::string ScoreReview::Row::remark() const {
 }
 
 std::string ScoreReview::CueSheet::summary() const {
-  return fmt::format("{} of {} fired", fired, count_of(cues, "cue"));
+  std::set<std::uint32_t> cues, fired;
+  for (const Row& row : rows) {
+    cues.insert(row.cue);
+    if (row.has_fired()) fired.insert(row.cue);
+  }
+  return fmt::format("{} of {} fired", fired.size(), count_of(cues.size(), "cue"));
 }
 
 ScoreReview::ScoreReview(const Show& show, const Script& script)
@@ -45,6 +58,7 @@ ScoreReview::ScoreReview(const Show& show, const Script& script)
 void ScoreReview::hear(const ShowEvent& event) {
   if (!keeps_sheets_) return;
   if (const auto* moved = std::get_if<PositionEvent>(&event)) was_followed_[moved->where.piece] = true;
+  if (const auto* scene = std::get_if<SceneEvent>(&event)) chose_scene_ = scene->source != control_source;
   if (const auto* cue = std::get_if<CueEvent>(&event)) add(cue->index, cue->trigger, nullptr);
   if (const auto* skip = std::get_if<SkipEvent>(&event); skip != nullptr && skip->cue != nullptr)
     add(script_.cue_named(*skip->cue), skip->trigger, skip->reason);
@@ -53,6 +67,8 @@ void ScoreReview::hear(const ShowEvent& event) {
 void ScoreReview::add(std::uint32_t cue, const Trigger& trigger, const char* held_back) {
   const auto place = trigger.subject == Subject::score ? std::optional(trigger.place) : std::nullopt;
   sheet_.rows.push_back({cue, trigger.at, held_back, place, trigger.bpm, trigger.cause == Cause::command});
+  if (trigger.cause == Cause::command || trigger.cause == Cause::scene) sheet_.rows.back().turn = ++turns_[cue];
+  sheet_.rows.back().is_own = trigger.cause == Cause::scene && chose_scene_;
 }
 
 void ScoreReview::conclude(const Recording& recording, const InputConfig& input) {
@@ -66,34 +82,56 @@ void ScoreReview::conclude(const Recording& recording, const InputConfig& input)
                                   in_quotes(show_.scores[key->score].name), key->transpose);
     }
   }
-  add_silent_cues();
+  add_silent_cues(input.name);
   sheet_.take = recording.name;
+  sheet_.stem = take_stem_of(recording);
+  for (CueSheet& other : sheets_) {
+    if (!other.stem.empty() && other.stem == sheet_.stem) share_rows_with(other);
+  }
+  turns_.clear();
+  chose_scene_ = false;
   sheets_.push_back(std::exchange(sheet_, {}));
   was_followed_.assign(was_followed_.size(), false);
 }
 
-void ScoreReview::add_silent_cues() {
-  std::vector<bool> has_come(script_.cues.size()), has_fired(script_.cues.size());
-  for (const Row& row : sheet_.rows) {
-    has_come[row.cue] = true;
-    if (row.has_fired()) has_fired[row.cue] = true;
-  }
+// What two files of a take both tell stays with the input that did it, or else with the first.
+void ScoreReview::share_rows_with(CueSheet& other) {
+  const auto is_told_by = [](const CueSheet& sheet, bool is_first) {
+    return [&sheet, is_first](const Row& row) {
+      if (row.at && row.turn == 0) return false;
+      return std::ranges::any_of(sheet.rows, [&](const Row& rival) {
+        if (rival.cue != row.cue) return false;
+        return row.at ? rival.turn == row.turn && (is_first || rival.is_own) : is_first || rival.at.has_value();
+      });
+    };
+  };
+  std::erase_if(other.rows, is_told_by(sheet_, false));
+  std::erase_if(sheet_.rows, is_told_by(other, true));
+}
+
+// No pieces are named in a rehearsal.
+bool ScoreReview::can_fire(const CueConfig& cue, const std::string& input) const {
+  if (cue.in_score) return show_.scores[cue.in_score->score].hears(input);
+  if (cue.plain) return cue.plain->kind == PlainTrigger::Kind::enter || cue.plain->hears(input);
+  return std::ranges::any_of(cue.on, [&](PatternId id) { return input.empty() || show_.rule_of(id).tie.hears(input); });
+}
+
+void ScoreReview::add_silent_cues(const std::string& input) {
+  std::vector<bool> has_come(script_.cues.size());
+  for (const Row& row : sheet_.rows) has_come[row.cue] = true;
   const bool follows_any = std::ranges::count(was_followed_, true) > 0;
   std::multimap<std::pair<ScoreId, double>, Row> silent;
   for (std::uint32_t cue = 0; cue < script_.cues.size(); ++cue) {
     const CueConfig& config = show_.cues[cue];
     const std::optional<CuePlace>& where = config.in_score;
-    // A take of one piece has not missed the cues of the rest of the set list. No pieces are named in a rehearsal.
-    if (has_come[cue] || (where ? follows_any && !was_followed_[where->score] : config.on.empty() && !config.plain))
-      continue;
+    // A take of one piece has not missed the cues of the rest of the set list.
+    if (has_come[cue] || !can_fire(config, input) || (where && follows_any && !was_followed_[where->score])) continue;
     Row& row =
         silent.emplace(where ? std::pair(where->score, where->positions[0]) : std::pair(no_score, 0.0), Row{cue})
             ->second;
     if (where) row.place = printed_place(*script_.scores[where->score].file, where->positions[0]);
   }
   for (const auto& [order, row] : silent) sheet_.rows.push_back(row);
-  sheet_.fired = std::ranges::count(has_fired, true);
-  sheet_.cues = std::ranges::count(has_come, true) + silent.size();
 }
 
 std::string ScoreReview::text() const {

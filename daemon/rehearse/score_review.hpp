@@ -29,6 +29,9 @@ class ScoreReview {
     std::optional<PrintedPlace> place{};
     double bpm = 0;
     bool is_by_hand = false;
+    // Every file of a take has its commands and the starts of its scenes. Of those, which of this cue's it is, from 1.
+    std::size_t turn = 0;
+    bool is_own = false;  // this input changed the scene
 
     [[nodiscard]] bool has_fired() const { return at && held_back == nullptr; }
     [[nodiscard]] std::string remark() const;
@@ -36,15 +39,17 @@ class ScoreReview {
   struct CueSheet {
     std::string take;
     std::vector<Row> rows;  // by time, then those that never came
-    std::size_t fired = 0, cues = 0;
-    std::string advice;  // a sentence, if a score was played in another key
+    std::string stem;       // what the files of one take share; empty for any other recording
+    std::string advice;     // a sentence, if a score was played in another key
 
     [[nodiscard]] bool is_empty() const { return rows.empty() && advice.empty(); }
     [[nodiscard]] std::string summary() const;
   };
 
   void add(std::uint32_t cue, const Trigger& trigger, const char* held_back);
-  void add_silent_cues();
+  [[nodiscard]] bool can_fire(const CueConfig& cue, const std::string& input) const;
+  void add_silent_cues(const std::string& input);
+  void share_rows_with(CueSheet& other);
 
   const Show& show_;
   const Script& script_;
@@ -55,6 +60,8 @@ class ScoreReview {
   // Of the recording under way.
   CueSheet sheet_;
   std::vector<bool> was_followed_;
+  std::map<std::uint32_t, std::size_t> turns_;  // by cue
+  bool chose_scene_ = false;
 };
 
 }  // namespace notecue

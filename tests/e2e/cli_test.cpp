@@ -448,6 +448,44 @@ TEST_CASE("a rehearsal explains a near miss, and its suggestion catches it") {
   CHECK(cli.values("start", scan + fmt::format("{:.2f}", needs - 0.05)) == "1.0");
 }
 
+TEST_CASE("a rehearsal of a band's take lists each cue under the input that played it, or could have") {
+  const CliFixture cli;
+  const auto meta = [](int kind, std::string_view text) {
+    std::string hex = fmt::format("00 FF {:02X} {:02X} ", kind, text.size());
+    for (const char letter : text) hex += fmt::format("{:02X} ", static_cast<int>(letter));
+    return hex;
+  };
+  const auto record = [&](const std::string& take, const std::string& input, const std::string& events) {
+    cli.write(fmt::format("takes/{}-20260101T120000Z-{}.mid", take, input),
+              midi_header(0, 1, 96) +
+                  midi_track(meta(1, "notecue take 1 0") + meta(3, input) + meta(6, "notecue scene a") + events));
+  };
+  record("000001", "guitar", meta(6, "notecue scene b") + "60 90 28 40");
+  record("000001", "keys", "60 C0 01 60 B0 50 7F");
+  record("000002", "guitar", "60 90 28 40");
+  cli.write("show.toml", R"(
+input = [{ name = "guitar", from = "virtual:g", scene_channels = false }, { name = "keys", from = "virtual:k" }]
+scene = [{ name = "a" }, { name = "b", program = 1 }]
+cue = [{ name = "wash", enter = "b" }, { name = "haze", controller = 80 }, { name = "pad", note = "A0", input = "keys" },
+       { name = "low", note = "E2", input = "guitar" }]
+)");
+  CHECK(cli.run("notecue rehearse takes").out == R"(takes/000001-20260101T120000Z-guitar.mid: 1 of 1 cue fired
+   0:00.500  low              fired
+
+takes/000001-20260101T120000Z-keys.mid: 2 of 3 cues fired
+   0:00.500  wash             fired
+   0:01.000  haze             fired
+          -  pad              did not fire
+
+takes/000002-20260101T120000Z-guitar.mid: 1 of 3 cues fired
+   0:00.500  low              fired
+          -  wash             did not fire
+          -  haze             did not fire
+
+
+)");
+}
+
 TEST_CASE("a rehearsal tells what rules held back, and which patterns fire each other") {
   const CliFixture cli;
   const std::string head = "[[pattern]]\nname = 'head'\nnotes = 'C4:1 G4:1/2 F4:1/2 Eb4:1 Bb4'\n";

@@ -105,7 +105,7 @@ TEST_CASE("MIDI clock starts, outlasts a reload, relocates, heeds a mute and sto
   CHECK(stage.ctl({"locate", "1"}) == "ok\n");
   CHECK(sequencer.logs("@0 "));
   stage.play_to(sequencer, 0, 2);
-  CHECK_THAT(stage.ctl({"status"}), Contains(R"(clock "running")"));
+  CHECK_THAT(stage.ctl({"status"}), Contains("clock running"));
   stage.scratch.write("show.toml", arpeggio + "[[score]]\nname = 'first'\nfile = '" + waltz_file() + "'\n" +
                                        stage.show() + sequencer.table());
   CHECK(stage.ctl({"reload"}) == "ok\n");
