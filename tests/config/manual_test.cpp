@@ -47,10 +47,11 @@ const std::map<fs::path, MarkdownPage>& pages() {
   return all;
 }
 
-// Empty if it loads.
+const std::string loads = "it loads";
+
 std::string fault_in(const std::string& block, const std::string& earlier = "") try {
   ShowExcerpt(block, earlier).load();
-  return "";
+  return loads;
 } catch (const InputError& error) {
   return error.what();
 }
@@ -87,7 +88,7 @@ TEST_CASE("Every show in the manual loads, and would not with a wrong key") {
     for (const auto& [line, text] : page.toml_blocks) {
       INFO(file.string() << ':' << line);
       // So that a message has the page's line.
-      CHECK(fault_in(std::string(line - 1, '\n') + text, earlier) == "");
+      CHECK(fault_in(std::string(line - 1, '\n') + text, earlier) == loads);
       CHECK_THAT(fault_in(text + "no_such_key = 1\n", earlier), Contains("no_such_key"));
       earlier += text;
       ++blocks;
@@ -99,9 +100,9 @@ TEST_CASE("Every show in the manual loads, and would not with a wrong key") {
 TEST_CASE("A stand-in excuses no slip in an excerpt") {
   const std::string fate = "[[pattern]]\nname = \"fate\"\nnotes = \"G4 G4 G4 Eb4\"\n";
   const std::string on_storm = "[[cue]]\non = \"storm\"\n";
-  CHECK(fault_in(on_storm) == "");
+  CHECK(fault_in(on_storm) == loads);
   CHECK_THAT(fault_in(fate + on_storm), Contains("storm"));
-  CHECK(fault_in(fate + on_storm, "name = \"storm\"") == "");
+  CHECK(fault_in(fate + on_storm, "name = \"storm\"") == loads);
   CHECK_THAT(fault_in(on_storm + "send = [{ address = '/go', dealy = 1 }]\n"), Contains("dealy"));
   CHECK_THAT(fault_in(on_storm + "cooldown = 'long'\n"), Contains("cooldown"));
   CHECK_THAT(fault_in("[[pattern]]\nfile = 'theme.mid'\ntune = 'The Kesh'\n"), Contains("tune"));
@@ -126,7 +127,7 @@ goto = "previous"
 send = [{ output = "a", topic = "t" }, { output = "b" }, { output = "c", note = "C4" }, { output = "d", body = "x" }]
 [[cue]]
 piece = "The Kesh"
-)") == "");
+)") == loads);
 }
 
 TEST_CASE("A page's links and anchors are read as GitHub reads them") {

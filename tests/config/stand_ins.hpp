@@ -116,8 +116,8 @@ class ShowExcerpt {
       stand_ins_ += "[library]\nfile = 'pieces.lib'\n";
       files.insert("pieces.lib");
     }
-    std::vector<Note> notes;
-    for (int at = 0; at < 30; ++at) notes.push_back({std::chrono::seconds(at), Pitch(key_at(at))});
+    std::vector<Note> notes(30);
+    for (int at = 0; at < std::ssize(notes); ++at) notes[at] = {std::chrono::seconds(at), Pitch(key_at(at))};
     for (const std::string& file : files) {
       // One that is elsewhere is not written, and so fails to load.
       if (file.starts_with('/') || file.starts_with("..")) continue;

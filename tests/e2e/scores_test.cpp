@@ -5,6 +5,7 @@
 #include "daemon/system/own_files.hpp"
 #include "tests/config/waltz.hpp"
 #include "tests/e2e/fixture.hpp"
+#include "tests/e2e/peers.hpp"
 #include "tests/e2e/shell.hpp"
 
 namespace notecue::test::scores_test {
@@ -72,7 +73,8 @@ TEST_CASE("go and locate steer a show by ctl, JSON and OSC, and a crash keeps th
   {
     Daemon daemon(fixture.scratch, show);
     CHECK(fixture.ctl({"go"}) == "ok: cue three\n");
-    CHECK_THAT(daemon.output(), Contains(R"("source":"control")") && Contains(R"("manual":true)"));
+    CHECK(prints(daemon, R"("manual":true)"));
+    CHECK_THAT(daemon.output(), Contains(R"("source":"control")"));
     CHECK_THAT(fixture.ctl({"--json", "locate", "4:2", "waltz", "--pass", "2"}),
                Contains(R"("bar":"4","beat":2.0,"pass":2)"));
     CHECK_THAT(fixture.ctl({"status"}), Contains(R"(next "B")"));

@@ -196,8 +196,8 @@ TEST_CASE("long melodies fire for a simulated player who leaves out one note in 
 }
 
 TEST_CASE("a phrase that begins as a flood ebbs is heard") {
-  std::vector<Note> flood;
-  for (int at = 0; at < 2000; ++at) flood.push_back({1s + at * 10us, Pitch(at % 30)});
+  std::vector<Note> flood(2000);
+  for (int at = 0; at < std::ssize(flood); ++at) flood[at] = {1s + at * 10us, Pitch(at % 30)};
   check_fires_on_last(pattern_of(even({67, 60, 64, 62})), together(flood, even({67, 60, 64, 62}, 300ms, 1100ms)));
 }
 
