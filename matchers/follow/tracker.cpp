@@ -23,10 +23,11 @@ constexpr int widest_shift = 2;
 constexpr int longest_lapse = 5;
 
 // A long melody can make up for a bad patch, so its readings may fall so many nats further before they are given up.
+// A shorter one would gain little, and cost a tenth more time.
 float credit_of(const Phrase& phrase) noexcept {
-  constexpr float short_melody = 12;
+  constexpr float short_melody = 16;
   constexpr float most = 8;
-  return phrase.has_rhythm && !phrase.has_chords() ? std::clamp(phrase.length - short_melody, 0.0F, most) : 0;
+  return phrase.has_rhythm && !phrase.has_chords() ? std::clamp(2 * (phrase.length - short_melody), 0.0F, most) : 0;
 }
 
 // Whether all that follows would cost the two about the same.
