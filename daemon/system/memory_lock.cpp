@@ -36,7 +36,7 @@ int lock_memory() noexcept { return ::mlockall(MCL_CURRENT | MCL_ONFAULT) == 0 ?
 
 void touch_heap() noexcept {
 #if defined(__GLIBC__) && defined(MADV_POPULATE_WRITE)
-  constexpr std::size_t most = std::size_t{48} << 20;  // room for two shows of a few thousand patterns
+  constexpr std::size_t most = std::size_t{32} << 20;  // room for two shows of about a thousand patterns
   const std::size_t size = ::mallinfo2().arena;
   if (size > most) return;
   char* const start = static_cast<char*>(::sbrk(0)) - size;
