@@ -8,7 +8,7 @@
 
 namespace notecue::link {
 
-// notecue's `clock` event, as docs/events.md has it.
+// notecue's `clock` event, as docs/reference/control.md has it.
 struct ClockEvent {
   enum State : std::uint8_t { running, waiting, stopped };
 

@@ -5,7 +5,8 @@
 
 #include "matchers/core/chord_symbol.hpp"
 
-// One chord symbol, as lead sheets write it: "F#m7b5", "B♭Δ7", "C6/9", "G7(♭9)/B". docs/chords.md lists the signs.
+// One chord symbol, as lead sheets write it: "F#m7b5", "B♭Δ7", "C6/9", "G7(♭9)/B". docs/reference/patterns.md lists the
+// signs.
 namespace notecue {
 
 std::optional<ChordSymbol> parse_chord(std::string_view text);

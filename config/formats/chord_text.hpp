@@ -4,7 +4,8 @@
 
 #include "config/formats/note_text.hpp"
 
-// Progressions as people type them: "C G Am F", "| C:4 | G/B:4 | Am7:2 D7:2 | % |". docs/chords.md gives the rules.
+// Progressions as people type them: "C G Am F", "| C:4 | G/B:4 | Am7:2 D7:2 | % |". docs/reference/patterns.md gives
+// the rules.
 namespace notecue {
 
 // A pattern with no name and the default options; `tempo` is in beats a minute. Throws InputError.

@@ -6,7 +6,7 @@
 
 #include "matchers/core/step_leap.hpp"
 
-// Moves in the paper's symbols: "s -s l -l u * #". docs/repeats.md gives their meaning.
+// Moves in the paper's symbols: "s -s l -l u * #". docs/reference/commands.md gives their meaning.
 namespace notecue {
 
 // Throws InputError at `place`.

@@ -7,7 +7,7 @@
 #include "config/warn.hpp"
 #include "matchers/core/pattern.hpp"
 
-// Phrases as people type them: "G4:1/2 (Bb4 B4):1/2 r:? [C4 E4 G4]:2". docs/patterns.md gives the rules.
+// Phrases as people type them: "G4:1/2 (Bb4 B4):1/2 r:? [C4 E4 G4]:2". docs/reference/patterns.md gives the rules.
 namespace notecue {
 
 inline constexpr double default_tempo = 120;

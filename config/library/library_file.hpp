@@ -4,7 +4,7 @@
 
 #include "matchers/identify/library.hpp"
 
-// A library on disk. docs/pieces.md gives the format.
+// A library on disk. docs/reference/files.md gives the format.
 namespace notecue {
 
 enum class Residence : std::uint8_t {

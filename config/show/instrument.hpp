@@ -5,7 +5,7 @@
 
 namespace notecue {
 
-// What plays into an input; docs/instruments.md says how each is heard.
+// What plays into an input; docs/reference/inputs.md says how each is heard.
 enum class Instrument : std::uint8_t { keys, guitar, wind, drums };
 
 inline constexpr auto instrument_names = std::to_array<std::string_view>({"keys", "guitar", "wind", "drums"});

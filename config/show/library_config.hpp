@@ -12,7 +12,7 @@ namespace identify {
 class Library;
 }
 
-// A show's [library]; docs/live-pieces.md describes each key.
+// A show's [library]; docs/reference/show-file.md describes each key.
 struct LibraryConfig {
   std::filesystem::path file;  // empty if its pieces are the show's scores
   std::shared_ptr<const identify::Library> pieces;

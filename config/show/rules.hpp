@@ -11,7 +11,7 @@
 #include "config/show/score_config.hpp"
 #include "matchers/core/pattern.hpp"
 
-// When a match counts and a cue fires, as a show file says it; docs/cues.md describes each key.
+// When a match counts and a cue fires, as a show file says it; docs/reference/cues.md describes each key.
 namespace notecue {
 
 // Which playings of a pattern, or of a cue's patterns, get through.

@@ -9,7 +9,7 @@
 
 #include "matchers/core/note.hpp"
 
-// A show's scores, and the places of cues in them; docs/scores.md describes each key.
+// A show's scores, and the places of cues in them; docs/reference/show-file.md describes each key.
 namespace notecue {
 
 struct ScoreFile;

@@ -6,7 +6,7 @@
 #include "config/show/show.hpp"
 #include "config/show/value.hpp"
 
-// How large a show may be. docs/limits.md lists these for users.
+// How large a show may be. docs/reference/show-file.md lists these for users.
 namespace notecue {
 
 inline constexpr std::size_t most_show_megabytes = 16;

@@ -6,7 +6,7 @@
 #include "daemon/editor/edit.hpp"
 #include "daemon/events/caller.hpp"
 
-// The commands of docs/editing.md, from JSON.
+// The commands of docs/reference/control.md, from JSON.
 namespace notecue {
 
 inline constexpr auto editing_commands = std::to_array<std::string_view>(

@@ -4,7 +4,7 @@
 #include "config/edit/show_editor.hpp"
 #include "daemon/events/json_line.hpp"
 
-// A show file's tables as they are written, but for the secrets; docs/editing.md has the form.
+// A show file's tables as they are written, but for the secrets; docs/reference/control.md has the form.
 namespace notecue {
 
 // The first tables of every kind, and how many there are.

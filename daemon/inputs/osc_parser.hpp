@@ -23,8 +23,9 @@ struct OscFaults {
   int mistyped = 0;    // a note with its arguments in its address
 };
 
-// Passes on the MIDI and the commands in one OSC packet, a message or a bundle; docs/inputs.md and docs/control.md list
-// the forms. Of a damaged packet, nothing is passed on. Any bytes are safe. Real-time safe.
+// Passes on the MIDI and the commands in one OSC packet, a message or a bundle; docs/reference/inputs.md and
+// docs/reference/control.md list the forms. Of a damaged packet, nothing is passed on. Any bytes are safe. Real-time
+// safe.
 OscFaults parse_osc(Bytes packet, Time time, MessageSink& sink, const OnOscWords& on_command = {}) noexcept;
 
 }  // namespace notecue

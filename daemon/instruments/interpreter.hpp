@@ -10,10 +10,10 @@
 
 namespace notecue {
 
-// Makes one source's messages into the notes that its player meant, as docs/instruments.md describes. A note that may
-// be a glitch is held until time has shown that it is none, and then told with the time at which it began. One that a
-// pattern awaits as its closing note is not held, if it is in time. It is told the time. Real-time safe; one thread at
-// a time.
+// Makes one source's messages into the notes that its player meant, as docs/reference/inputs.md describes. A note that
+// may be a glitch is held until time has shown that it is none, and then told with the time at which it began. One that
+// a pattern awaits as its closing note is not held, if it is in time. It is told the time. Real-time safe; one thread
+// at a time.
 class Interpreter {
  public:
   class Listener {

@@ -32,7 +32,7 @@ bool is_of_drums(const Lesson& lesson);
 Show show_to_learn_into(const std::filesystem::path& show, const std::string& name);
 // Throws unless the show can take a pattern of that name, so that nobody plays in vain.
 void check_lesson(const std::filesystem::path& show, const Lesson& lesson);
-// Makes a pattern of the playings and adds it to the show. Gives the fields that docs/learn-and-rehearse.md lists. With
+// Makes a pattern of the playings and adds it to the show. Gives the fields that docs/reference/commands.md lists. With
 // no playings and nothing to save, it is check_lesson().
 JsonLine learn(const std::filesystem::path& show, const Lesson& lesson, const Rewrite& rewrite = rewrite_file);
 

@@ -45,7 +45,7 @@ struct TriggerLesson {
 
 // The show as it would be with some trigger for that cue. Throws unless it can take one, so that nobody plays in vain.
 Show check_lesson(const std::filesystem::path& show, const TriggerLesson& lesson);
-// Gives the cue its trigger, and the fields that docs/learn-and-rehearse.md lists. With no gesture and nothing to save,
+// Gives the cue its trigger, and the fields that docs/reference/commands.md lists. With no gesture and nothing to save,
 // it only checks.
 JsonLine learn(const std::filesystem::path& show, const TriggerLesson& lesson, const Rewrite& rewrite = rewrite_file);
 

@@ -8,7 +8,7 @@
 #include "config/warn.hpp"
 #include "daemon/practice/bar_tally.hpp"
 
-// The log of playings as it is stored. docs/live-pieces.md gives the format.
+// The log of playings as it is stored. docs/reference/files.md gives the format.
 namespace notecue {
 
 struct LogEntry {

@@ -32,7 +32,7 @@ struct Account {
 };
 using NearMiss = Account;
 
-// The fields that docs/learn-and-rehearse.md lists for `near-miss`.
+// The fields that docs/reference/commands.md lists for `near-miss`.
 JsonLine near_miss_json(const NearMiss& miss, std::string_view source);
 
 // A show's patterns, compiled for NearMisses, which takes about as long as compiling the show. It keeps nothing of the

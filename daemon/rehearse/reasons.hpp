@@ -17,7 +17,7 @@ struct Cure {
 };
 
 struct Reason {
-  std::string kind;  // one of those in docs/learn-and-rehearse.md
+  std::string kind;  // one of those in docs/reference/commands.md
   std::string text;  // "5th note: F4 for E4"
   Cure cure{};
 };

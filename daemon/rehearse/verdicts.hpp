@@ -1,7 +1,7 @@
 #pragma once
 #include "daemon/rehearse/confusions.hpp"
 
-// What a rehearsal says of each pattern. docs/learn-and-rehearse.md gives the rule for the suggested setting.
+// What a rehearsal says of each pattern. docs/reference/commands.md gives the rule for the suggested setting.
 namespace notecue {
 
 struct Verdict {

@@ -21,7 +21,7 @@ struct WebRequest {
 // What to type into a browser on this machine.
 std::string monitor_url(const HostPort& web);
 
-// Decides who may see the monitor; docs/monitor.md gives the rules.
+// Decides who may see the monitor; docs/reference/control.md gives the rules.
 class WebGate {
  public:
   enum class Verdict : std::uint8_t { local, trusted, needs_token, wrong_token, has_no_token, bad_host, bad_origin };

@@ -50,7 +50,7 @@ struct TempoRange {
   bool operator==(const TempoRange&) const = default;
 };
 
-// The keys of a [[pattern]] that say how it is matched; docs/show-file.md describes each.
+// The keys of a [[pattern]] that say how it is matched; docs/reference/show-file.md describes each.
 struct PatternOptions {
   const Model* model = &default_model();  // one of all_models()
   Transpose transpose = Transpose::any;
@@ -64,7 +64,7 @@ struct PatternOptions {
   TempoRange tempo_range{};
   bool across_channels = false;  // a melody may change channel freely, as on a guitar or MPE controller
   bool inversion = false;        // also upside down
-  // Each model reads those of the following that docs/models.md lists for it.
+  // Each model reads those of the following that docs/reference/patterns.md lists for it.
   int k = 0;
   std::optional<int> delta{};
   std::optional<int> gamma{};

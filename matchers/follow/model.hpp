@@ -1,7 +1,7 @@
 #pragma once
 #include "matchers/core/family.hpp"
 
-// The `follow` model: a phrase in any key and tempo, with slips, among other voices. docs/follow-design.md explains it.
+// The `follow` model: a phrase in any key and tempo, with slips, among other voices. docs/design.md explains it.
 namespace notecue::models {
 extern const Model follow;
 }  // namespace notecue::models

@@ -5,7 +5,7 @@
 #include "matchers/repeats/figure.hpp"
 
 // A recording's most distinctive repeats, as patterns. The maximal pairs of its voices propose figures, a model seeks
-// each in the whole recording, and those that account for most of its tune are chosen. docs/repeats.md has the method.
+// each in the whole recording, and those that account for most of its tune are chosen. docs/design.md has the method.
 namespace notecue::repeats {
 
 // The search takes time in the square of the recording's length.

@@ -4,7 +4,7 @@
 #include "matchers/scores/ticks.hpp"
 
 // Makes a steady row of ticks from the places that a follower tells. It is causal, is told the time, and never
-// allocates. docs/clock.md explains the method.
+// allocates. docs/design.md explains the method.
 //
 //   BeatClock clock(*set, piece);
 //   clock.hear(position, sink);  // from FollowerSink::on_position()

@@ -8,7 +8,7 @@
 #include "matchers/scores/score.hpp"
 
 // Follows a player through the scores of a set list, and says when the music passes a marked place. It is causal, is
-// told the time, and allocates only when it is made. docs/score-follower.md explains the method.
+// told the time, and allocates only when it is made. docs/design.md explains the method.
 //
 //   auto set = SetList::compile({{.score = score, .marks = {{.positions = {64.0}}}}});
 //   Follower follower(set);

@@ -10,7 +10,6 @@
 #include "matchers/core/pattern.hpp"
 
 // What the benchmarks share. Each prints its own table, and may add to summary.hpp and plot.hpp.
-// docs/benchmarks.md gives the methods.
 namespace notecue::bench {
 
 // Define one at namespace scope to add a benchmark to `./run bench`.

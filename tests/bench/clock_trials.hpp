@@ -2,7 +2,8 @@
 #include "matchers/scores/beat_clock.hpp"
 #include "tests/bench/recitals.hpp"
 
-// How near a clock keeps to the recitals' pianists. docs/clock.md defines the figures.
+// How near a clock keeps to the recitals' pianists. The other clock repeats the last beat's length, and starts afresh
+// from each true beat. Both are judged on every beat with a note, but for the first two and the two after a jump.
 namespace notecue::bench {
 
 // Seconds from each beat that was played to the clock's; and in logarithms, the changes of length from tick to tick.

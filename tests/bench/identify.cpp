@@ -99,7 +99,8 @@ void measure_listening() {
   Listening listening;
   const double seconds = cpu_seconds([&] { listening = join_playings(library, others, 10); });
   const Tries strangers = strangers_named(performances());
-  // These two are one song, a fifth apart: docs/pieces.md gives the evidence.
+  // These two are one song, a fifth apart: each is by far the other's nearest, and the phrases of one match in the
+  // other.
   std::vector<Recording> merged = performances();
   for (Recording& take : merged) {
     if (take.group == "pop/103") take.group = "pop/101";

@@ -7,7 +7,7 @@
 #include "matchers/identify/method.hpp"
 #include "tests/support/player.hpp"
 
-// The material and the measures of the `identify` benchmarks. docs/pieces.md gives the methods.
+// The material and the measures of the `identify` benchmarks.
 namespace notecue::bench {
 
 // A count for the half that parameters were chosen on, and one for the half that was held out.

@@ -5,7 +5,13 @@
 
 #include "matchers/scores/follower.hpp"
 
-// The recitals of the evaluation material, and how well they are followed. docs/score-follower.md defines the figures.
+// The recitals of the evaluation material, and how well they are followed.
+// - exact: the share of written onsets at whose first note the place is within 0.1 beat.
+// - tracked: the performances in which no 30 s have a median error above that.
+// - on time, missed: the shares of downbeats whose cue comes within 0.1 s, and not within 2 s.
+// - false: cues that come twice or over 2 s away, for each 100 downbeats.
+// - locked: the median count of onsets after a jump, up to the first of three that are exact.
+// - settled: exact, from the ninth onset after a jump.
 namespace notecue::bench {
 
 // When the first note of a written chord was played.

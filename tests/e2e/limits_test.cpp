@@ -2,7 +2,7 @@
 
 #include "tests/e2e/shell.hpp"
 
-// The limits of docs/limits.md, each passed under a cap on memory.
+// The limits of docs/reference/show-file.md, each passed under a cap on memory.
 namespace notecue::test::limits_test {
 namespace {
 

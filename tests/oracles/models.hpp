@@ -5,7 +5,7 @@
 
 #include "matchers/core/pattern.hpp"
 
-// The published models as docs/models.md defines them, by brute force.
+// The published models as docs/reference/patterns.md defines them, by brute force.
 namespace notecue::test {
 
 // The indices of the notes at which an occurrence ends. `notes` are the onsets heard, in order of arrival. Of the keys

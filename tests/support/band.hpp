@@ -5,7 +5,16 @@
 
 #include "daemon/events/midi_message.hpp"
 
-// Simulated players of a MIDI guitar, a wind controller and an electronic kit. docs/instruments.md has the assumptions.
+// Simulated players of a MIDI guitar, a wind controller and an electronic kit. The kinds of fault are those that
+// makers' manuals and players describe; the rates and sizes are estimates. All play at 75 to 150 beats a minute, with
+// 10 to 12 ms of unevenness and no wrong notes.
+// - Guitar: the tracker takes two periods and 3 to 10 ms. 15% of plucks start on a wrong note for 15 to 45 ms, 20%
+//   leave a ghost of 30 to 90 ms, and 30% ring on. Bends take 60 to 220 ms, and slides 15 to 40 ms a fret. Vibrato is
+//   0.2 to 0.9 semitones wide.
+// - Wind: 30% of slurs, 60% of those across the octave and 10% of tongued notes have one or two wrong fingerings of
+//   about 22 ms. 35% of notes are scooped by up to a tone.
+// - Drums: 25% of strokes are on a rim or edge. With flams, 30% have a grace note 15 to 50 ms ahead, and 12% trigger
+//   twice.
 namespace notecue::test {
 
 // A note, or the strokes of one moment, and the beats until the next.

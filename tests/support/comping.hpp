@@ -5,7 +5,8 @@
 
 #include "tests/support/player.hpp"
 
-// A simulated band player who comps from chord symbols. docs/chords.md states its assumptions.
+// A simulated band player who comps from chord symbols. Keys land within 15 ms of their time, the tempo wanders by 3% a
+// chord, and one chord in a hundred has a brushed key.
 namespace notecue::test {
 
 enum class Comping : std::uint8_t {

@@ -2,7 +2,7 @@
 
 namespace notecue::harmony {
 
-// Costs are in nats. docs/follow-design.md says how they were chosen.
+// Costs are in nats. docs/design.md says how they were chosen.
 struct Parameters {
   // How much a note says of the harmony, where an inner voice says 1.
   float fourth_note = 0.6F;  // one close above three others, which may be a seventh or the tune

@@ -4,7 +4,7 @@
 #include "matchers/identify/method.hpp"
 
 // The methods that Mulyadi's thesis compares. They read only the intervals of each piece's melody, and build what they
-// need in memory. docs/identify-methods.md defines their scores.
+// need in memory. docs/reference/commands.md defines their scores.
 namespace notecue::identify::published {
 
 std::unique_ptr<Method> make_maw(const Library& library, Intervals intervals);

@@ -229,7 +229,6 @@ TEST_CASE("A word is heard as notes only from a sender that has used running sta
   CHECK_FALSE(stream.take(bytes_of(">P@U"), socket_number(1), {}, heard));
 }
 
-// docs/inputs.md quotes these bounds.
 TEST_CASE("Few datagrams of random bytes are heard") {
   constexpr int count = 10'000;
   std::mt19937 random(3);

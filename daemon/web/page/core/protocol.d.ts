@@ -1,4 +1,4 @@
-// What the page reads of the daemon's events and replies; docs/events.md and docs/control.md have the rest.
+// What the page reads of the daemon's events and replies; docs/reference/control.md has the rest.
 
 /** An onset on its source's clock, and a pitch. */
 export type Onset = [time: number, pitch: number];
@@ -92,7 +92,7 @@ export type Table = "input" | "output" | "pattern" | "score" | "cue" | "scene" |
 export type Keys = Record<string, unknown>;
 export type WrittenNote = [bar: number, beat: number, pitch: number, part: number, staff: number];
 
-/** One table of the show file; see docs/editing.md. */
+/** One table of the show file; see docs/reference/control.md. */
 export interface Row {
   index: number;
   name?: string;
