@@ -178,6 +178,8 @@ Stroke stroke_of(const Slot& slot, int shift, bool with_choices, bool may_be_opt
   const std::size_t all = consensus.kept.size();
   const std::size_t present = slot.by_playing.size();
   const std::vector<Ballot> ballots = ballots_of(slot, with_choices);
+  // In the model's key, all its notes may lie off the keyboard.
+  if (ballots.empty()) return {};
   // A way to play it counts if two playings have it, or if no other way has two either.
   const bool is_confirmed = ballots.front().keys.front().votes > 1;
   Stroke stroke;
