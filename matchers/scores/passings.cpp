@@ -140,10 +140,16 @@ Passings::Cut Passings::cut_on(std::span<const Path* const> trail) const noexcep
   if (from.step == Step::located || to.chord <= from.chord + 1 || std::ranges::none_of(trail, has_faults) ||
       std::ranges::any_of(trail, has_turned))
     return {};
-  const Chord& first = set_.charts[to.piece].chords[from.chord + 1];
+  const std::vector<Chord>& chords = set_.charts[to.piece].chords;
+  const Chord& first = chords[from.chord + 1];
   const Bar& bar = set_.pieces[to.piece].score.bars[first.bar];
   const double bar_seconds = bar.length * 60 / bar.tempo;
-  const double gained = to_seconds(arrival_at(set_.chord_of(to).seconds) - to.onset) / from.pace;
+  double gained = to_seconds(arrival_at(set_.chord_of(to).seconds) - to.onset) / from.pace;
+  // Players shorten a rest of over a bar, and leave nothing out by that.
+  for (std::uint32_t at = from.chord; at < to.chord; ++at) {
+    if (chords[at + 1].position - chords[at].position > bar.length + same_position)
+      gained -= chords[at + 1].seconds - chords[at].seconds;
+  }
   if (gained < shortest_cut * bar_seconds) return {};
   return {first.seconds, first.seconds + gained - cut_margin * bar_seconds};
 }

@@ -148,6 +148,16 @@ TEST_CASE("a cut without a pause passes none of the marks that it skips") {
   CHECK(told == expected);
 }
 
+TEST_CASE("a shortened rest is no cut, though the note after it is wrong") {
+  Piece piece = with_mark_at_each_bar(composed(4, bars_up_to(16), false));
+  silence(piece.score, 32, 40);
+  Score played = piece.score;
+  for (ScoreNote& note : played.notes) {
+    if (note.start == 40) note.pitch = Pitch(note.pitch.number() + 1);
+  }
+  CHECK(told_of({piece}, Pianist().play(played, 0, 37).play(played, 40, 64)).times_of(10).size() == 1);
+}
+
 TEST_CASE("a mark whose own note is wrong is passed on the next, however slow the music, and at once on the last") {
   Piece piece = with_mark_at_each_bar(composed(4, bars_up_to(8), false));
   silence(piece.score, 16.25, 17);
