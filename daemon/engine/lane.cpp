@@ -242,7 +242,10 @@ std::uint64_t Lane::overloads() const noexcept {
 void Lane::on_meant(const Note& note, Time now) noexcept {
   meant_at_ = now;
   is_overtaken_ = !note.is_release() && played_in(note.time, now).is_overtaken;
+  const SceneId before = rules_.show_state().scene;
   hear_note(note, now);
+  // What was struck after the note that changed the scene is of the new one.
+  if (rules_.show_state().scene != before) last_message_ = std::min(last_message_, note.time);
   if (!std::exchange(is_overtaken_, false)) return;
   earlier_scene_ = left_scene_;
   scene_from_ = notes_heard();

@@ -236,6 +236,19 @@ TEST_CASE("A note that is held back over a change of scene belongs to the scene 
   CHECK(show.phrase("69 72 67 74 76") == "new ");
 }
 
+TEST_CASE("A held note that was struck after the one that changes the scene belongs to the new scene") {
+  test::EngineFixture show(input("keys", "instrument = 'guitar'") + test::scene("1", "") + test::scene("2", "") +
+                           "[[cue]]\nname = 'turn'\nnote = 55\ngoto = '2'\n"
+                           "[[cue]]\nname = 'old'\nnote = 50\nscene = '1'\n"
+                           "[[cue]]\nname = 'new'\nnote = 50\nscene = '2'\n");
+  show.play("69 72");
+  show.rest(250ms);
+  CHECK(show.send(played("+55/45")[0]).empty());
+  show.rest(20ms);
+  CHECK(show.send(played("+50/45", 2)[0]).empty());
+  CHECK(show.rest(1s) == "!turn >2 !new ");
+}
+
 TEST_CASE("The ghost notes of a guitar's recording are no part of a pattern") {
   test::Scratch folder;
   std::vector<TakeItem> items;
