@@ -77,6 +77,8 @@ class AlsaClient {
   // The machine has only 32 queues. Without one, events count from when they are read.
   void prepare_to_receive() {
     insist_on(snd_seq_set_client_pool_input(get(), alsa_backlog));
+    // One SysEx can be as large as that pool. If it could not be read whole, it would block the rest for ever.
+    insist_on(snd_seq_set_input_buffer_size(get(), alsa_backlog * sizeof(snd_seq_event_t)));
     queue_ = snd_seq_alloc_queue(get());
     if (queue_ >= 0 && (snd_seq_start_queue(get(), queue_, nullptr) < 0 || snd_seq_drain_output(get()) < 0))
       queue_ = -1;
