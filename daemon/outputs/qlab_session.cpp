@@ -185,7 +185,7 @@ void QlabSession::tend() {
 }
 
 Time QlabSession::deadline() const {
-  const bool logs_in = state_.access != Access::granted && !state_.is_silent;
+  const bool logs_in = !login_.empty() && state_.access != Access::granted && !state_.is_silent;
   return std::min({state_.undecided_until, state_.next_check, logs_in ? state_.next_login : never});
 }
 

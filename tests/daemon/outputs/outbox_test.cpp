@@ -2,6 +2,9 @@
 
 #include <catch2/catch.hpp>
 
+#include "daemon/outputs/qlab_session.hpp"
+#include "daemon/system/osc_packet.hpp"
+
 namespace notecue::outbox_test {
 namespace {
 
@@ -42,6 +45,22 @@ TEST_CASE("The keep-alive counts from the greeting") {
   REQUIRE(outbox.next() != nullptr);
   CHECK(outbox.take().bytes == "ping");
   CHECK(outbox.deadline() == clock.time + 10s);
+}
+
+TEST_CASE("A passcode that a cue sent, and QLab refused, leaves the output's thread asleep") {
+  ManualClock clock;
+  Reports reports;
+  Outbox outbox("qlab", "", {}, reports, clock);
+  SentLog log(outbox);
+  QlabSession session(outbox, log);
+  session.begin();
+  const std::string_view refusal = R"({"address":"/connect","status":"ok","data":"badpass"})";
+  session.hear(OscPacket().text("/reply/connect").text(",s").text(refusal).bytes());
+  REQUIRE(session.refusal() == "QLab does not know the passcode");
+
+  clock.time += 2min;
+  session.tend();
+  CHECK(session.deadline() > clock.time);
 }
 
 struct Passing {
