@@ -26,7 +26,7 @@ void ScoreWatch::resume(Time now) noexcept {
 void ScoreWatch::take_over(const ScoreWatch& old, const Handover& handover, Time now) noexcept {
   if (!follower_ || !old.follower_) return resume(now);
   arm();
-  follower_->take_over(*old.follower_);
+  follower_->take_over(*old.follower_, handover.scores);
   for (ScoreId score = 0; score < script_.scores.size(); ++score) {
     const ScoreId before = handover.scores[score];
     if (before != no_score && before == old.current_) current_ = score;

@@ -88,12 +88,14 @@ class Follower::State {
     now_ = Time::min();
   }
 
-  void take_over(const State& old) noexcept {
+  void take_over(const State& old, std::span<const std::uint32_t> old_pieces) noexcept {
     reset();
     std::array<int, most_scores> heirs{}, unchanged{};
     for (std::size_t at = 0; at < old.set_.pieces.size(); ++at) {
-      const auto heir = std::ranges::find(set_.pieces, old.set_.pieces[at].key, &Piece::key);
-      heirs[at] = heir == set_.pieces.end() ? -1 : static_cast<int>(heir - set_.pieces.begin());
+      const auto heir = old_pieces.empty()
+                            ? std::ranges::find(set_.pieces, old.set_.pieces[at].key, &Piece::key) - set_.pieces.begin()
+                            : std::ranges::find(old_pieces, at) - old_pieces.begin();
+      heirs[at] = heir == std::ssize(set_.pieces) ? -1 : static_cast<int>(heir);
       const bool is_same = heirs[at] >= 0 && beam_.is_enabled(heirs[at]) &&
                            set_.charts[heirs[at]].fingerprint == old.set_.charts[at].fingerprint;
       unchanged[at] = is_same ? heirs[at] : -1;
@@ -153,7 +155,9 @@ void Follower::pass_by_hand(std::size_t piece, std::size_t mark, Time now, doubl
 
 void Follower::set_enabled(std::size_t piece, bool is_enabled) noexcept { state_->set_enabled(piece, is_enabled); }
 void Follower::reset() noexcept { state_->reset(); }
-void Follower::take_over(const Follower& old) noexcept { state_->take_over(*old.state_); }
+void Follower::take_over(const Follower& old, std::span<const std::uint32_t> old_pieces) noexcept {
+  state_->take_over(*old.state_, old_pieces);
+}
 
 std::size_t Follower::bytes() const noexcept {
   return sizeof(State) + state_->beam_.bytes() + state_->passings_.bytes();

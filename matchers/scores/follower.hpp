@@ -124,8 +124,9 @@ class Follower {
   // Forgets all that was played and passed.
   void reset() noexcept;
   // Carries on from a follower of another set list, by the keys of pieces and marks. In a score that was edited, it
-  // goes on from the same printed bar and beat.
-  void take_over(const Follower& old) noexcept;
+  // goes on from the same printed bar and beat. `old_pieces`, if given, has each piece's index in the old list, and
+  // stands in for their keys.
+  void take_over(const Follower& old, std::span<const std::uint32_t> old_pieces = {}) noexcept;
 
   [[nodiscard]] std::size_t bytes() const noexcept;
 

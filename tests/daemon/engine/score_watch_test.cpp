@@ -136,6 +136,15 @@ TEST_CASE("A cue that was fired by hand does not fire again under a new name") {
   CHECK(play_bars(show, {1, 2, 3}) == "!new ");
 }
 
+TEST_CASE("A score keeps its place, and what was fired by hand, under a new name") {
+  EngineFixture show(waltz_show);
+  CHECK(play_bars(show, {1, 2, 3, 4, 1, 2, 3, 4}) == "!three !three ");
+  CHECK(show.order("go") == "!B ");
+  show.load(waltz_table("valse") + cue_list);
+  CHECK(show.order("go") == "!end ");
+  CHECK(play_bars(show, {5, 6, 7, 8}).empty());
+}
+
 TEST_CASE("A go that comes a moment after the music has fired a cue was meant for that cue") {
   EngineFixture show(waltz_show);
   const std::string go = GENERATE("go", "go waltz");
