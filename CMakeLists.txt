@@ -66,6 +66,8 @@ find_package(Boost 1.81 CONFIG REQUIRED)
 # Debian 13 has it a folder further down.
 find_path(concurrentqueue_INCLUDE_DIR concurrentqueue.h PATH_SUFFIXES concurrentqueue concurrentqueue/moodycamel REQUIRED)
 find_package(CLI11 REQUIRED)
+# Not by pkg-config, whose flags for it CMake orders differently the second time, and so rebuilds everything.
+find_package(CURL REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)

@@ -1,5 +1,5 @@
 find_package(pugixml REQUIRED)
-pkg_check_modules(config_libraries REQUIRED IMPORTED_TARGET libcurl libzip)
+pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET GLOBAL libxxhash)
 find_library(libcsv csv REQUIRED)
 
@@ -7,5 +7,5 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(notecue_config STATIC ${sources})
 target_link_libraries(notecue_config PUBLIC notecue::matchers fmt::fmt ${libcsv}
                                      PRIVATE nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus pugixml::pugixml
-                                             PkgConfig::config_libraries PkgConfig::xxhash)
+                                             CURL::libcurl PkgConfig::libzip PkgConfig::xxhash)
 notecue_unite_folders(notecue_config)

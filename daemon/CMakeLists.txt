@@ -1,4 +1,4 @@
-pkg_check_modules(daemon_libraries REQUIRED IMPORTED_TARGET jack alsa libcurl libmosquitto libcrypto libsystemd)
+pkg_check_modules(daemon_libraries REQUIRED IMPORTED_TARGET jack alsa libmosquitto libcrypto libsystemd)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/cli/main\\.cpp$")
@@ -8,7 +8,7 @@ set_source_files_properties(cli/main.cpp web/web_server.cpp PROPERTIES COMPILE_O
 add_library(notecue_daemon STATIC ${sources})
 target_compile_definitions(notecue_daemon PUBLIC NOTECUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(notecue_daemon PUBLIC notecue_config Boost::headers nlohmann_json::nlohmann_json spdlog::spdlog
-                                            PkgConfig::daemon_libraries Threads::Threads)
+                                            CURL::libcurl PkgConfig::daemon_libraries Threads::Threads)
 target_include_directories(notecue_daemon SYSTEM PUBLIC ${concurrentqueue_INCLUDE_DIR})
 target_precompile_headers(notecue_daemon PRIVATE <algorithm> <chrono> <filesystem> <functional> <future> <map> <set>
                           <thread> <unordered_map> <variant> <fmt/core.h>)
