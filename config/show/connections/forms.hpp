@@ -16,7 +16,7 @@ template <class... Kinds>
 struct Forms<std::variant<Kinds...>> {
   static std::vector<AddressForm> all() {
     std::vector<AddressForm> forms;
-    (forms.insert(forms.end(), Kinds::forms.begin(), Kinds::forms.end()), ...);
+    (std::ranges::copy(Kinds::forms, std::back_inserter(forms)), ...);
     return forms;
   }
 

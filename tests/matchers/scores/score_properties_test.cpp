@@ -131,7 +131,7 @@ TEST_CASE("on any way through the repeats, marks are passed when the player's ow
   std::map<std::size_t, std::vector<double>> expected;
   for (const auto& [time, mark] : passings_in(piece.marks, pianist.passages)) expected[mark].push_back(time);
   for (std::size_t mark = 0; mark < piece.marks.size(); ++mark)
-    CHECK_THAT(told.times_of(mark), Catch::Approx(expected[mark]).margin(0.05));
+    CHECK_THAT(told.times_of(mark), Catch::Matchers::Approx(expected[mark]).margin(0.05));
 }
 
 TEST_CASE("a reload changes nothing, and neither does how often the time is told") {
