@@ -55,7 +55,7 @@ class MidiStream {
   }
   [[nodiscard]] std::uint64_t losses() const noexcept { return losses_; }
   [[nodiscard]] bool is_empty() const noexcept { return pushed_ == popped_; }
-  // Set-up only. The spacing of its messages matters more than their delay.
+  // Before the first push. The spacing of its messages matters more than their delay.
   void mark_as_clock() noexcept { is_clock_ = true; }
   [[nodiscard]] bool is_clock() const noexcept { return is_clock_; }
   void set_max_age(Time max_age) noexcept { max_age_ = max_age; }
@@ -101,7 +101,7 @@ class MidiStream {
   std::atomic<std::uint64_t> pushed_ = 0;
   std::atomic<std::uint64_t> popped_ = 0;
   std::atomic<std::uint64_t> losses_ = 0;
-  bool is_clock_ = false;
+  std::atomic<bool> is_clock_ = false;
   std::atomic<std::uint64_t> let_go_after_ = no_count;
   std::atomic<bool> is_closed_ = false;
 };
