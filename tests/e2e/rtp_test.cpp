@@ -126,7 +126,8 @@ TEST_CASE("A listener that restarts calls back a peer that does not call again")
   if (!stage.is_up()) return;
   const Scratch near, far;
   const std::string show = "[[input]]\nname = 'in'\nfrom = 'rtp://127.0.0.1:5004'\n";
-  const auto file = near.write(".show.toml.state.peers-127.0.0.1-5004", "127.0.0.1 5006\n127.0.0.1 nonsense\n");
+  const auto file =
+      near.write(".show.toml.state.peers-127.0.0.1-5004", "notecue peers 1\n127.0.0.1 5006\n127.0.0.1 nonsense\n");
   Daemon mac(far, "[[input]]\nname = 'in'\nfrom = 'rtp://127.0.0.1:5006'\nsession = 'Mac'\n", stage.run({}));
   for (const int signal : {SIGTERM, SIGKILL, SIGINT}) {
     Daemon listener(near, show, stage.run({}));

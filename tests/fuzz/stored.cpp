@@ -130,7 +130,7 @@ std::vector<FuzzedParser> stored_file_parsers() {
       {"log", read_saved_log, {sample_log()}},
       {"show-copy", read_show_copy, {"notecue show copy 1\n2\nab\n1\nf\n0\n\n3\nabc\nend\n"}},
       {"gate-marker", read_gate_marker, {"gate 1 2 -300 cue a"}},
-      {"rtp-peers", read_rtp_peers, {"127.0.0.1 5004\n::1 5006\n"}},
+      {"rtp-peers", read_rtp_peers, {"notecue peers 1\n127.0.0.1 5004\n::1 5006\n"}},
       {"library", read_library, {sample_library()}},
   };
 }
