@@ -19,10 +19,11 @@ bool doubles(const Note& note, const Playing& playing, Time within) {
 bool PlayingCutter::hear(const Note& note) {
   if (!filter_.admits(note)) return false;
   const bool is_double = !note.is_release() && doubles(note, current_, filter_.doubling);
-  if (note.is_drum() || (!note.is_release() && !is_double && down_[note.pitch.number()])) expects_releases_ = false;
+  const bool is_struck_again = !note.is_release() && !is_double && down_[note.pitch.number()];
+  if (releases_ == Releases::expected && (note.is_drum() || is_struck_again)) releases_ = Releases::none;
   advance(note.time);
   if (note.is_release()) {
-    has_releases_ = true;
+    releases_ = Releases::heard;
     if (down_[note.pitch.number()]) last_change_ = std::max(last_change_, note.time);
     down_.reset(note.pitch.number());
     return false;
@@ -38,7 +39,7 @@ bool PlayingCutter::hear(const Note& note) {
 Time PlayingCutter::deadline() const {
   if (current_.empty()) return never;
   const Time held_until = current_.back().time + longest_hold;
-  const bool is_held = (has_releases_ || expects_releases_) && down_.any();
+  const bool is_held = releases_ != Releases::none && down_.any();
   return (is_held ? held_until : std::min(last_change_, held_until)) + pause_;
 }
 

@@ -1,4 +1,5 @@
 #pragma once
+#include <algorithm>
 #include <bitset>
 #include <utility>
 #include <vector>
@@ -24,7 +25,7 @@ class PlayingCutter {
   PlayingCutter(NoteFilter filter, Time pause) : filter_(filter), pause_(pause) {}
 
   // Keys count as held even before the first release, until a drum or a key struck twice shows that none may come.
-  void expect_releases() { expects_releases_ = true; }
+  void expect_releases() { releases_ = std::max(releases_, Releases::expected); }
   // True if it is an onset that counts.
   bool hear(const Note& note);
   // When the playing under way is over unless a note comes; `never` if there is none.
@@ -35,13 +36,15 @@ class PlayingCutter {
   std::vector<Playing> take_finished() { return std::exchange(finished_, {}); }
 
  private:
+  // Some sources send none.
+  enum class Releases : std::uint8_t { none, expected, heard };
+
   NoteFilter filter_;
   Time pause_;
   Playing current_;
   std::vector<Playing> finished_;
   std::bitset<Pitch::count> down_;
-  bool has_releases_ = false;  // some sources send none
-  bool expects_releases_ = false;
+  Releases releases_ = Releases::none;
   Time last_change_{};
 };
 
