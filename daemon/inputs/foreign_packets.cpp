@@ -134,6 +134,30 @@ struct Grammar {
   std::size_t size_;
 };
 
+std::optional<Foreign> judge(Bytes packet, const Grammar& grammar, const MidiParser& parser, Standing sender,
+                             ChannelSet heard) noexcept {
+  if (const auto known = signature_of(packet)) return known;
+  const Bytes lead = packet.first(std::ranges::find_if(packet, midi::is_status) - packet.begin());
+  const Foreign otherwise = is_text(packet)           ? Foreign::text
+                            : starts_like_rtp(packet) ? Foreign::rtp_midi
+                                                      : Foreign::unknown;
+  if (parser.status() == 0 && !packet.empty() && lead.size() == packet.size()) return otherwise;
+  if (parser.status() != 0 && parser.status() < midi::sysex) {
+    if (const auto found = foreign_lead(lead, packet, parser, sender)) return found;
+  }
+  const bool is_whole = grammar.flaws == 0 && !grammar.is_open && (lead.empty() || lead.size() == packet.size());
+  if (sender == Standing::noisy)
+    return is_whole && std::popcount(grammar.channels) <= 1 ? std::nullopt : std::optional(otherwise);
+  if (sender == Standing::suspect && !is_whole && packet.size() >= shortest_noise) return otherwise;
+  const bool has_new_channel = heard != 0 && (grammar.channels & ~heard) != 0;
+  // A newcomer may begin in the middle, but not with any other oddity.
+  if (!is_last(sender) && !lead.empty() && (has_new_channel || grammar.flaws > 0)) return otherwise;
+  // A slip among whole messages of its one channel is an instrument's. Noise has neither.
+  const bool has_slipped = grammar.flaws <= grammar.messages && !grammar.is_open && !has_new_channel &&
+                           std::popcount(grammar.channels) == 1 && otherwise == Foreign::unknown;
+  return grammar.flaws == 0 || has_slipped ? std::nullopt : std::optional(otherwise);
+}
+
 }  // namespace
 
 std::string_view reason_for(Foreign kind) noexcept {
@@ -164,27 +188,7 @@ std::string_view reason_for(Foreign kind) noexcept {
 
 std::optional<Foreign> foreign_to_midi(Bytes packet, const MidiParser& parser, Standing sender,
                                        ChannelSet heard) noexcept {
-  if (const auto known = signature_of(packet)) return known;
-  const Bytes lead = packet.first(std::ranges::find_if(packet, midi::is_status) - packet.begin());
-  const Foreign otherwise = is_text(packet)           ? Foreign::text
-                            : starts_like_rtp(packet) ? Foreign::rtp_midi
-                                                      : Foreign::unknown;
-  if (parser.status() == 0 && !packet.empty() && lead.size() == packet.size()) return otherwise;
-  if (parser.status() != 0 && parser.status() < midi::sysex) {
-    if (const auto found = foreign_lead(lead, packet, parser, sender)) return found;
-  }
-  const Grammar grammar(packet, parser);
-  const bool is_whole = grammar.flaws == 0 && !grammar.is_open && (lead.empty() || lead.size() == packet.size());
-  if (sender == Standing::noisy)
-    return is_whole && std::popcount(grammar.channels) <= 1 ? std::nullopt : std::optional(otherwise);
-  if (sender == Standing::suspect && !is_whole && packet.size() >= shortest_noise) return otherwise;
-  const bool has_new_channel = heard != 0 && (grammar.channels & ~heard) != 0;
-  // A newcomer may begin in the middle, but not with any other oddity.
-  if (!is_last(sender) && !lead.empty() && (has_new_channel || grammar.flaws > 0)) return otherwise;
-  // A slip among whole messages of its one channel is an instrument's. Noise has neither.
-  const bool has_slipped = grammar.flaws <= grammar.messages && !grammar.is_open && !has_new_channel &&
-                           std::popcount(grammar.channels) == 1 && otherwise == Foreign::unknown;
-  return grammar.flaws == 0 || has_slipped ? std::nullopt : std::optional(otherwise);
+  return judge(packet, Grammar(packet, parser), parser, sender, heard);
 }
 
 Standing MidiDatagrams::standing_of(const Endpoint& sender, Time time) const noexcept {
@@ -196,8 +200,9 @@ Standing MidiDatagrams::standing_of(const Endpoint& sender, Time time) const noe
 std::optional<Foreign> MidiDatagrams::take(Bytes packet, const Endpoint& sender, Time time,
                                            MessageSink& sink) noexcept {
   const Standing standing = standing_of(sender, time);
+  const Grammar grammar(packet, parser_);
   // Some senders have a new socket for each datagram, so the rest of a message is no newcomer's.
-  const auto kind = foreign_to_midi(packet, parser_, standing, is_cut_ ? 0 : heard_);
+  const auto kind = judge(packet, grammar, parser_, standing, is_cut_ ? 0 : heard_);
   if (kind == Foreign::unknown && packet.size() >= shortest_noise && std::ranges::any_of(packet, midi::is_status)) {
     noisy_ = sender;
     suspicion_ends_ = time + std::chrono::seconds(1);
@@ -205,7 +210,6 @@ std::optional<Foreign> MidiDatagrams::take(Bytes packet, const Endpoint& sender,
   if (kind) return kind;
   // A clock from elsewhere leaves the running status with the one who set it.
   if (!std::ranges::all_of(packet, midi::is_real_time)) {
-    const Grammar grammar(packet, parser_);
     has_run_on_ = grammar.runs_on || (has_run_on_ && sender == last_);
     is_cut_ = grammar.is_open || (is_cut_ && !grammar.has_status && grammar.messages == 0);
     if (grammar.flaws == 0 && !grammar.is_open && midi::is_status(packet[0])) heard_ |= grammar.channels;

@@ -16,6 +16,25 @@ namespace {
 
 using namespace std::string_literals;
 
+// As one datagram after two bytes of MIDI, and as many from two senders, each after a byte with its sender and size.
+void read_datagrams(std::string_view bytes) {
+  MessageCheck check;
+  MidiParser parser;
+  const Bytes before = bytes_of(bytes.substr(0, 2));
+  parser.parse(before, {}, check);
+  for (const Standing sender : {Standing::last, Standing::other, Standing::noisy})
+    foreign_to_midi(bytes_of(bytes).subspan(before.size()), parser, sender);
+  foreign_to_osc(bytes_of(bytes));
+
+  MidiDatagrams stream;
+  Time time{};
+  for (Bytes rest = bytes_of(bytes); !rest.empty(); time += std::chrono::milliseconds(300)) {
+    const Bytes packet = rest.subspan(1, std::min<std::size_t>(rest[0] / 2, rest.size() - 1));
+    stream.take(packet, {.size = 1U + rest[0] % 2}, time, check);
+    rest = rest.subspan(1 + packet.size());
+  }
+}
+
 // As a datagram and as each kind of stream, which must give the same packets however it is cut.
 void read_qlab_replies(std::string_view bytes) {
   parse_qlab_reply(bytes);
@@ -53,15 +72,7 @@ std::vector<FuzzedParser> packet_parsers() {
        },
        {from_hex("90 3C F8 64 3E 00 F0 7E F7 C0 01 B0 40 7F")}},
       {"datagram",
-       [](std::string_view bytes) {
-         MessageCheck check;
-         MidiParser parser;
-         const Bytes before = bytes_of(bytes.substr(0, 2));
-         parser.parse(before, {}, check);
-         for (const Standing sender : {Standing::last, Standing::other, Standing::noisy})
-           foreign_to_midi(bytes_of(bytes).subspan(before.size()), parser, sender);
-         foreign_to_osc(bytes_of(bytes));
-       },
+       read_datagrams,
        {from_hex("90 3C 80 61 00 02 00 00 00 20 12 34 56 78 40 20 00 01 00 06 08 00 77 08"), "\xB0\x40hello\n",
         "\xE0\x01/go\0,\0\0\0"s}},
       {"rtp-packet", read_rtp_packet, sample_rtp_packets()},
