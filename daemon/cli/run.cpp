@@ -7,7 +7,6 @@
 
 #include "config/input_error.hpp"
 #include "daemon/live/live_show.hpp"
-#include "daemon/rtp/station.hpp"
 #include "daemon/system/log.hpp"
 #include "daemon/system/machine_clock.hpp"
 #include "daemon/system/memory_lock.hpp"
@@ -57,7 +56,6 @@ struct Running {
 std::unique_ptr<Running> put_to_work(Show show, LiveShow::Options options) {
   log::show_times();
   block_signals();
-  rtp::keep_peers_beside(state_path(show));
   return std::make_unique<Running>(std::move(show), std::move(options));
 }
 

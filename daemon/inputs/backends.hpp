@@ -20,6 +20,7 @@ struct Input {
 struct InputContext {
   const InputConfig& config;
   IfTaken if_taken;
+  const std::filesystem::path& state_file;  // of the show, if there is one
   Reports& reports;
   const Clock& clock;
   // For a live source: makes its feed, and has `listen` connect the source to that.

@@ -12,7 +12,7 @@ class InputOpener {
   InputOpener(Wakeup& matcher_wakeup, Reports& reports, const Clock& clock, CombiningLock* lock = nullptr);
 
   // Throws InputError for what waiting cannot cure.
-  Input open(const InputConfig& config, IfTaken if_taken = IfTaken::fail);
+  Input open(const InputConfig& config, IfTaken if_taken = IfTaken::fail, const std::filesystem::path& state_file = {});
 
  private:
   Wakeup& matcher_wakeup_;

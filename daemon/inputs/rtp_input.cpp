@@ -20,7 +20,8 @@ class RtpInput final : public Listener, rtp::Member {
     for (const char* reason : rtp::fault_reasons)
       faults_.push_back(context.reports.counter("packets", context.config.name, reason));
     const int error =
-        membership_.emplace(source_.address, source_.role, source_.session, member(), context.clock).bind_error();
+        membership_.emplace(source_.address, source_.role, source_.session, context.state_file, member(), context.clock)
+            .bind_error();
     if (context.if_taken == IfTaken::wait || (error != EADDRINUSE && error != EACCES)) return;
     const auto& [host, port] = source_.address;
     throw InputError(

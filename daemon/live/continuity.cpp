@@ -5,6 +5,7 @@
 #include "config/input_error.hpp"
 #include "config/text.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/state_path.hpp"
 
 namespace notecue {
 namespace {

@@ -5,6 +5,7 @@
 
 #include "daemon/pieces/piece_thread.hpp"
 #include "daemon/system/memory_lock.hpp"
+#include "daemon/system/state_path.hpp"
 
 namespace notecue {
 namespace {
@@ -67,7 +68,7 @@ ShowInstance::ShowInstance(Show loaded, const ShowInstance* old, const Wiring& w
     } else {
       const bool waits = old != nullptr && frees_port(*old->script, *handover, config.source);
       opened.push_back(config.name);
-      Input input = wiring.opener.open(config, waits ? IfTaken::wait : IfTaken::fail);
+      Input input = wiring.opener.open(config, waits ? IfTaken::wait : IfTaken::fail, state_path(show));
       inputs.push_back(std::make_shared<OpenInput>(OpenInput{config.name, std::move(input)}));
     }
     feeds.push_back(inputs.back()->input.feed.get());

@@ -6,9 +6,14 @@
 
 namespace notecue {
 
+struct ShowFiles {
+  std::filesystem::path show;
+  std::filesystem::path state{};
+};
+
 struct LinkContext {
   const std::string& name;  // of the output
-  const std::filesystem::path& show_file;
+  const ShowFiles& files;
   const std::string& box;  // what {box} stands for
   Outbox& outbox;
   const Resolver& resolver;

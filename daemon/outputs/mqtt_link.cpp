@@ -336,7 +336,7 @@ Backend backend_of(const MqttTarget& target) {
   const auto make = [target](const LinkContext& context) {
     start_tls_library();
     MqttTarget named = target;
-    if (named.client_id.empty()) named.client_id = usual_client_id(context.show_file, context.name);
+    if (named.client_id.empty()) named.client_id = usual_client_id(context.files.show, context.name);
     return std::make_unique<MqttLink>(named, target.will ? rendered_alone(*target.will, context.box) : "",
                                       context.outbox, context.resolver);
   };

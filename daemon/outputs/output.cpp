@@ -34,15 +34,14 @@ bool may_compete(const OutputConfig& a, const OutputConfig& b) {
 
 }  // namespace
 
-Output::Output(const OutputConfig& config, const std::filesystem::path& show_file,
-               std::span<const std::shared_ptr<Output>> leaving, Reports& reports, const Clock& clock,
-               const Resolver& resolver)
+Output::Output(const OutputConfig& config, const ShowFiles& files, std::span<const std::shared_ptr<Output>> leaving,
+               Reports& reports, const Clock& clock, const Resolver& resolver)
     : config_(config),
       address_(to_string(config.target)),
       backend_(std::visit([](const auto& target) { return backend_of(target); }, config.target)),
       box_(backend_.box.empty() ? host_name() : backend_.box),
       outbox_(config.name, address_, routine_of(config, backend_, box_), reports, clock),
-      link_(backend_.make_link({config.name, show_file, box_, outbox_, resolver, reports})) {
+      link_(backend_.make_link({config.name, files, box_, outbox_, resolver, reports})) {
   for (const auto& other : leaving) {
     if (backend_.is_exclusive && may_compete(config, other->config_) && !other->await_closed({}))
       predecessors_.push_back(other->closed_);

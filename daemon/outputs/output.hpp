@@ -12,9 +12,8 @@ namespace notecue {
 class Output : public std::enable_shared_from_this<Output> {
  public:
   // Of the outputs that are `leaving`, it waits for those to close whose port, client id or connection it may need.
-  Output(const OutputConfig& config, const std::filesystem::path& show_file,
-         std::span<const std::shared_ptr<Output>> leaving, Reports& reports, const Clock& clock,
-         const Resolver& resolver);
+  Output(const OutputConfig& config, const ShowFiles& files, std::span<const std::shared_ptr<Output>> leaving,
+         Reports& reports, const Clock& clock, const Resolver& resolver);
   ~Output();
 
   // The matcher thread; real-time safe. `why` is a literal. A message that expires `never` is a release: it waits for

@@ -10,7 +10,8 @@ namespace {
 // the message, or a journal with it.
 class RtpLink final : public Link, rtp::Member {
  public:
-  RtpLink(RtpTarget target, const LinkContext& context) : target_(std::move(target)), outbox_(context.outbox) {
+  RtpLink(RtpTarget target, const LinkContext& context)
+      : target_(std::move(target)), state_file_(context.files.state), outbox_(context.outbox) {
     for (const char* reason : rtp::fault_reasons)
       faults_.push_back(context.reports.counter("packets", context.name, reason));
   }
@@ -18,7 +19,7 @@ class RtpLink final : public Link, rtp::Member {
   void work() override {
     if (!membership_) {
       rtp::Member& member = *this;
-      membership_.emplace(target_.address, target_.role, target_.session, member, outbox_.clock());
+      membership_.emplace(target_.address, target_.role, target_.session, state_file_, member, outbox_.clock());
       ask_for_realtime(::pthread_self(), Priority::output);
     }
     settle();
@@ -133,6 +134,7 @@ class RtpLink final : public Link, rtp::Member {
   }
 
   RtpTarget target_;
+  const std::filesystem::path state_file_;
   Outbox& outbox_;
   std::vector<std::shared_ptr<LossCounter>> faults_;
   rtp::Presence presence_;

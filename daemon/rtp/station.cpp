@@ -259,23 +259,17 @@ class Station final : Session::Host {
 
 namespace {
 
-std::mutex stations_mutex;  // for the next two
+std::mutex stations_mutex;
 std::list<Station> stations;
-std::filesystem::path show_state_file;
 
 }  // namespace
 
-void keep_peers_beside(const std::filesystem::path& state_file) {
-  const std::lock_guard lock(stations_mutex);
-  show_state_file = state_file;
-}
-
-Membership::Membership(const HostPort& address, RtpRole role, const std::string& name, Member& member,
-                       const Clock& clock)
+Membership::Membership(const HostPort& address, RtpRole role, const std::string& name,
+                       const std::filesystem::path& state_file, Member& member, const Clock& clock)
     : member_(member) {
   const std::lock_guard lock(stations_mutex);
   const auto found = std::ranges::find_if(stations, [&](const Station& each) { return each.serves(address, role); });
-  station_ = found != stations.end() ? &*found : &stations.emplace_back(address, role, show_state_file, clock);
+  station_ = found != stations.end() ? &*found : &stations.emplace_back(address, role, state_file, clock);
   station_->add(member, name);
 }
 

@@ -8,9 +8,6 @@ namespace notecue::rtp {
 
 // What peers see, unless the show names the session.
 std::string usual_session_name();
-// The listeners that are opened from now on keep their peers beside this file, and call back those that they find
-// there.
-void keep_peers_beside(const std::filesystem::path& state_file);
 
 // An input or an output, as its session sees it. The calls come from the session's thread, and all but on_presence()
 // must be real-time safe.
@@ -44,8 +41,10 @@ class Station;
 // session's thread.
 class Membership {
  public:
-  // An empty `name` leaves that to the other members.
-  Membership(const HostPort& address, RtpRole role, const std::string& name, Member& member, const Clock& clock);
+  // An empty `name` leaves that to the other members. The first member of a listener says beside which `state_file` it
+  // keeps its peers, and finds those to call back; an empty one keeps none.
+  Membership(const HostPort& address, RtpRole role, const std::string& name, const std::filesystem::path& state_file,
+             Member& member, const Clock& clock);
   Membership(const Membership&) = delete;
   ~Membership();
 

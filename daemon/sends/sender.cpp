@@ -12,6 +12,7 @@
 #include "daemon/sends/clock_sender.hpp"
 #include "daemon/sends/dispatcher.hpp"
 #include "daemon/system/clock.hpp"
+#include "daemon/system/state_path.hpp"
 
 namespace notecue {
 
@@ -56,6 +57,8 @@ Output* output_for(const Release& release, const std::vector<std::shared_ptr<Out
   }
   return found;
 }
+
+ShowFiles files_of(const Show& show) { return {show.file, state_path(show)}; }
 
 }  // namespace
 
@@ -140,7 +143,7 @@ std::shared_ptr<const SendPlan> Sender::prepare(const Show& show, Time patience)
   leaving.insert(leaving.end(), state_->closing.begin(), state_->closing.end());
   for (std::size_t index = 0; index < show.outputs.size(); ++index) {
     if (plan->outputs[index]) continue;
-    plan->outputs[index] = std::make_shared<Output>(show.outputs[index], show.file, leaving, state_->reports,
+    plan->outputs[index] = std::make_shared<Output>(show.outputs[index], files_of(show), leaving, state_->reports,
                                                     state_->clock, state_->resolver);
   }
   for (std::size_t index = 0; index < show.outputs.size(); ++index) {
@@ -174,7 +177,7 @@ void Sender::inherit(std::span<const Release> releases, const std::function<Show
       if (config.name != release.output || to_string(config.target) != release.address) continue;
       const std::span<const std::shared_ptr<Output>> none;
       reopened.push_back(
-          std::make_shared<Output>(config, former->file, none, state_->reports, state_->clock, state_->resolver));
+          std::make_shared<Output>(config, files_of(*former), none, state_->reports, state_->clock, state_->resolver));
     }
     return output_for(release, reopened);
   };

@@ -5,7 +5,7 @@
 
 #include "config/files/descriptor.hpp"
 #include "daemon/system/clock.hpp"
-#include "daemon/system/machine.hpp"
+#include "daemon/system/state_path.hpp"
 
 namespace notecue {
 namespace {
@@ -28,29 +28,8 @@ int replace_state(const fs::path& path, const std::string& text, bool is_named) 
 
 fs::path path_to_resume_from(const Show& show) { return show.resume.within == Time::zero() ? "" : state_path(show); }
 
-fs::path with_real_folder(const fs::path& show) {
-  std::error_code ignored;
-  return fs::weakly_canonical(fs::absolute(show, ignored).parent_path(), ignored) / show.filename();
-}
-
-// The name of a show's state in a folder that other shows use too.
-std::string flat_name_of(const fs::path& show) {
-  std::string flat = with_real_folder(show).relative_path().native() + ".state";
-  std::ranges::replace(flat, '/', '-');
-  return flat.erase(0, flat.size() - std::min<std::size_t>(flat.size(), 200));
-}
-
-// The service manager may name several.
-fs::path service_folder(const char* variable) {
-  const std::string_view folders = environment(variable);
-  return folders.substr(0, folders.find(':'));
-}
-
 fs::path spare_path_of(const Show& show) {
-  if (path_to_resume_from(show).empty()) return {};
-  fs::path folder = service_folder("RUNTIME_DIRECTORY");
-  if (folder.empty()) folder = environment("XDG_RUNTIME_DIR");
-  return folder.empty() ? folder : folder / ("notecue-" + flat_name_of(show.file));
+  return path_to_resume_from(show).empty() ? "" : spare_state_path(show.file);
 }
 
 // Then it could be neither renewed nor removed.
@@ -62,23 +41,6 @@ bool is_read_only(const fs::path& path) {
 }
 
 }  // namespace
-
-// The service manager's folder, or else beside the show, or else the user's own.
-fs::path usual_state_path(const fs::path& show) {
-  if (std::error_code ignored; fs::is_other(show, ignored)) return {};
-  const fs::path file = with_real_folder(show);
-  const std::string flat = flat_name_of(show);
-  if (const fs::path folder = service_folder("STATE_DIRECTORY"); !folder.empty()) return folder / flat;
-  fs::path beside = file.parent_path() / ("." + file.filename().native() + ".state");
-  if (::access(file.parent_path().c_str(), W_OK) == 0) return beside;
-  if (const fs::path home = environment("XDG_STATE_HOME"); !home.empty()) return home / "notecue" / flat;
-  if (const fs::path home = environment("HOME"); !home.empty()) return home / ".local/state/notecue" / flat;
-  return beside;
-}
-
-fs::path state_path(const Show& show) {
-  return show.resume.file.empty() ? usual_state_path(show.file) : show.resume.file;
-}
 
 std::optional<NamedState> StateFile::load(const Show& show, const Clock& clock, std::string& why_not) {
   const fs::path path = path_to_resume_from(show);

@@ -5,10 +5,6 @@
 
 namespace notecue {
 
-// Where the state of the show in this file is kept, unless it has a `state_file`. Empty for a pipe.
-std::filesystem::path usual_state_path(const std::filesystem::path& show);
-std::filesystem::path state_path(const Show& show);
-
 // Keeps a show's state on disk for the next run, until the show is over. For the main thread; writing is done on
 // another.
 class StateFile {

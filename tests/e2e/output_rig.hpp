@@ -20,7 +20,7 @@ class OutputRig {
       : output(show_of_text("show.toml",
                             fmt::format("[[output]]\nname = 'out'\nto = '{}://127.0.0.1:{}'\n{}\n", scheme, port, keys))
                    .outputs.at(0),
-               "show.toml", {}, reports_, machine_clock, resolve),
+               {"show.toml"}, {}, reports_, machine_clock, resolve),
         scheme_(scheme) {}
 
   // A message to `address`, which starts with a slash, for the cue of that name. An MQTT topic starts with its qos.

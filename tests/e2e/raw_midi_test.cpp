@@ -113,7 +113,7 @@ TEST_CASE("A full line cuts no message, and a cue overtakes what is passed throu
   const Scratch scratch;
   const Cable cable(scratch.path() / "line");
   Reports reports;
-  Output output(show_of_text(scratch.path() / "show.toml", output_to("device:line")).outputs.at(0), "show.toml", {},
+  Output output(show_of_text(scratch.path() / "show.toml", output_to("device:line")).outputs.at(0), {"show.toml"}, {},
                 reports, machine_clock, resolve);
   output.await_first_try(machine_clock.now() + std::chrono::seconds(30));
   const std::string dump = "\xF0" + std::string(2999, 'x') + "\xF7";
