@@ -344,8 +344,12 @@ void Value::allow_only(std::span<const std::string_view> known) const {
   for (const Value& member : members()) {
     if (std::ranges::find(known, member.key()) != known.end()) continue;
     const std::string where = key_.empty() ? "" : fmt::format(" in {}", key_);
-    throw InputError(member.place_of_key(), "unknown key " + in_quotes(member.key()) + where,
-                     suggestion(member.key(), known));
+    // In TOML, a line that is added at the end of the file belongs to its last table.
+    const bool is_for_the_top =
+        member.key() == "middle_c" || member.key() == "resume_within" || member.key() == "state_file";
+    throw InputError(
+        member.place_of_key(), "unknown key " + in_quotes(member.key()) + where,
+        is_for_the_top ? "Move it to the top of the file, before the first table" : suggestion(member.key(), known));
   }
 }
 
