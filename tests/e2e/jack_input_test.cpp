@@ -32,14 +32,15 @@ std::filesystem::path recording_in(const Scratch& scratch) {
 }
 
 // Plays a file's first `length` through JACK. A busy machine can hold the player up and so spoil an entry, so what
-// comes out is compared with what `scan` finds in the daemon's own recording.
+// comes out is compared with what `scan` finds in the daemon's own recording. The notes that were held up come all at
+// once, and a key that is among them twice must still count twice.
 void perform(const std::filesystem::path& file, const std::string& pattern, Time length) {
   JackServer jack;
   jack.start();
   JackPeer& keyboard = jack.keyboard("pianist");
   const Scratch scratch;
   OscReceiver osc;
-  Daemon daemon(scratch, jack_input("keys", "virtual:in") + pattern + osc.output_table() +
+  Daemon daemon(scratch, jack_input("keys", "virtual:in") + "doubling = 0\n" + pattern + osc.output_table() +
                              "[record]\n[events]\nheartbeat = 0.2\n");
   std::vector<Note> notes = read_recordings(file).at(0).notes;
   std::erase_if(notes, [&](const Note& note) { return note.time > length; });
